@@ -1,0 +1,1 @@
+"""Instances, allocations and envy, in exact arithmetic."""

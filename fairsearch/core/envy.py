@@ -1,0 +1,100 @@
+"""How many items must go before envy ends. Every allocation that fairsearch returns passes through here."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairsearch.core.arrays import Array, ceil_div, holding, magnitude
+from fairsearch.core.reduction import Reduced
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Row `rows[k]` judges `own` against `others[k]`, and needs `removed[k]` copies of `columns[k]` gone."""
+
+    own: int
+    rows: Array
+    others: Array
+    columns: Array
+    removed: Array
+
+
+def removals(contributions: Array, copies: Array) -> Array:
+    """In each row, the fewest copies to remove, largest contribution first, for a sum of at most 0.
+
+    >>> removals(np.array([[5, 2, -3]]), np.array([[1, 2, 1]])).tolist()
+    [[1, 1, 0]]
+    """
+    order = np.argsort(-contributions, axis=1, kind="stable")
+    ranked, available = np.take_along_axis(contributions, order, 1), np.take_along_axis(copies, order, 1)
+    worth = ranked * available
+    left = np.cumsum(worth[:, ::-1], axis=1)[:, ::-1]
+    removed = np.zeros_like(worth)
+    taken = np.minimum(np.maximum(ceil_div(left, np.maximum(ranked, 1)), 0), available)
+    np.put_along_axis(removed, order, taken, 1)
+    return removed
+
+
+class _Bundles:
+    """An allocation by the columns that each agent holds, so that costs follow the bundles' sizes."""
+
+    def __init__(self, counts: Array) -> None:
+        self._total = int(counts.sum())
+        self._sizes = (counts != 0).sum(axis=1)
+        self._columns = np.argsort(counts == 0, axis=1, kind="stable")[:, : int(self._sizes.max())]
+        self._copies = np.take_along_axis(counts, self._columns, 1)
+
+    def exact(self, values: Array) -> Array:
+        return holding(values, (magnitude(values) + 1) * self._total)
+
+    def costs(self, table: Array, rows: Array, own: int, others: Array) -> Costs:
+        """For the comparisons with envy among those given. Goods leave `others`; chores leave `own`."""
+        mine, theirs = int(self._sizes[own]), int(self._sizes[others].max())
+        holders = np.full(len(rows), own)
+        columns = np.hstack([self._columns[others, :theirs], self._columns[holders, :mine]])
+        copies = np.hstack([self._copies[others, :theirs], self._copies[holders, :mine]])
+        contributions = self.exact(table[rows[:, None], columns])
+        contributions[:, theirs:] *= -1
+        envious = (contributions * copies).sum(axis=1) > 0
+        removed = removals(contributions[envious], copies[envious])
+        return Costs(own, rows[envious], others[envious], columns[envious], removed)
+
+
+def pair_costs(tables: Iterable[Array], counts: Array) -> Iterator[Costs]:
+    """For each agent i, what ends its envy of each other agent. `tables[i][j]` is v_ij."""
+    bundles, everyone = _Bundles(counts), np.arange(len(counts))
+    for i, table in enumerate(tables):
+        yield bundles.costs(table, everyone, i, everyone)
+
+
+def consensus_costs(rows: Array, counts: Array) -> Iterator[Costs]:
+    """What ends envy between pairs of bundles, in rounds in which each row's cost only rises.
+
+    So the last cost given for a row is its worst, and a row that is never named accepts every pair.
+    """
+    bundles = _Bundles(counts)
+    worth = bundles.exact(rows) @ counts.T
+    top = magnitude(rows)
+    smallest = np.where(rows == 0, top, np.abs(rows)).min(axis=1, initial=top)
+    needed = np.zeros(len(rows), dtype=worth.dtype)
+    for own, other in np.ndindex(len(counts), len(counts)):
+        # Each removal takes off at least the row's smallest value, which rules most comparisons out.
+        suspects = np.flatnonzero(worth[:, other] - worth[:, own] > needed * smallest)
+        if len(suspects):
+            costs = bundles.costs(rows, suspects, own, np.full(len(suspects), other))
+            totals = costs.removed.sum(axis=1)
+            worse = totals > needed[costs.rows]
+            needed[costs.rows[worse]] = totals[worse]
+            yield Costs(
+                own, costs.rows[worse], costs.others[worse], costs.columns[worse], costs.removed[worse]
+            )
+
+
+def least_c(reduced: Reduced, counts: Array, consensus: bool = False) -> int:
+    """The least c for which a complete allocation is EF-c. Anything else is a bug in the caller."""
+    if (counts < 0).any() or tuple(counts.sum(axis=0).tolist()) != reduced.copies:
+        raise RuntimeError("internal error: an allocation does not hand out exactly the items there are")
+    tables = (reduced.rows[numbers] for numbers in reduced.row_of)
+    costs = consensus_costs(reduced.rows, counts) if consensus else pair_costs(tables, counts)
+    return max((int(cost.removed.sum(axis=1).max(initial=0)) for cost in costs), default=0)

@@ -1,0 +1,174 @@
+"""An instance in any of the three models."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fairsearch.core import tables
+from fairsearch.core.arguments import one_of, whole
+from fairsearch.core.arrays import Array, compact
+from fairsearch.core.errors import InputError, brief
+from fairsearch.core.limits import require_fit
+from fairsearch.core.numbers import to_json
+
+MODELS = ("externalities", "asymmetric", "standard")
+FORMAT_VERSION = 1
+
+
+class Instance:
+    """Agents, items with copies, and exact additive values. Immutable.
+
+    `values` is nested lists, a numpy array or dicts keyed by name. Without `model`, a table of two
+    levels is `standard` and one of three is `externalities`.
+
+    >>> Instance({"Ann": {"car": 5, "seat": 0.5}, "Bo": {"seat": 2}}, copies={"seat": 3})
+    <Instance: standard, 2 agents, 4 items>
+    """
+
+    def __init__(
+        self,
+        values: Any,
+        *,
+        model: str | None = None,
+        agents: Any = None,
+        items: Any = None,
+        copies: Any = None,
+    ) -> None:
+        if model is None:
+            model = "externalities" if tables.depth(values) > 2 else "standard"
+        self._model = one_of("model", model, MODELS)
+        if isinstance(values, Mapping):
+            values, agents, items = tables.from_mapping(values, model == "standard", agents, items)
+        shape = tables.shape_of(values, model == "standard")
+        self._agents = _named("agents", agents, shape[0], "a")
+        self._items = _named("items", items, shape[-1], "x")
+        self._copies = _copies(copies, self._items)
+        self._numerators, self._denominators = tables.integer_table(values, shape)
+        self._numerators.flags.writeable = False
+        if model == "asymmetric":
+            for i in range(shape[0]):
+                if self._numerators[i, i].any():
+                    raise InputError(f"values[{i}][{i}]: in the asymmetric model, rows with i = j are zero")
+
+    @property
+    def model(self) -> str:
+        return self._model
+
+    @property
+    def agents(self) -> tuple[str, ...]:
+        return self._agents
+
+    @property
+    def items(self) -> tuple[str, ...]:
+        return self._items
+
+    @property
+    def copies(self) -> tuple[int, ...]:
+        return self._copies
+
+    @property
+    def values(self) -> list[Any]:
+        """The values as nested lists of `int` and `Fraction`."""
+        return self._exact(self._numerators).tolist()
+
+    @property
+    def domain(self) -> str:
+        """The narrowest of `binary-no-chores`, `binary`, `no-chores` and `additive` that holds."""
+        binary = no_chores = True
+        for i, one in enumerate(self._denominators):
+            rows = self._differences(i)
+            no_chores = no_chores and not (rows < 0).any()
+            if self._model == "asymmetric":
+                mixed = bool(((rows > 0).any(axis=0) & (rows < 0).any(axis=0)).any())
+                table = np.abs(rows)
+            else:
+                mixed, table = False, self._numerators[i]
+            binary = binary and not mixed and bool(((table == 0) | (table == one)).all())
+        if binary:
+            return "binary-no-chores" if no_chores else "binary"
+        return "no-chores" if no_chores else "additive"
+
+    def to_asymmetric(self) -> "Instance":
+        """Proposition 1: v_ij(x) = V_i(i, x) - V_i(j, x). Every allocation keeps its c."""
+        return self._with(self._exact(self._all_differences()), "asymmetric")
+
+    def to_externalities(self) -> "Instance":
+        """Proposition 1 reversed, keeping the domain: V_i(i, x) is the largest v_ij(x), or 0."""
+        if self._model == "externalities":
+            return self
+        rows = self._all_differences()
+        own = self._numerators if self._model == "standard" else rows.max(axis=1)
+        return self._with(self._exact(own[:, None, :] - rows), "externalities")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance file's JSON document."""
+        values = self._exact(self._numerators)
+        if values.size and max(self._denominators) > 1:
+            values = np.asarray(np.frompyfunc(to_json, 1, 1)(values))
+        return {
+            "version": FORMAT_VERSION,
+            "model": self._model,
+            "agents": list(self._agents),
+            "items": list(self._items),
+            "copies": list(self._copies),
+            "values": values.tolist(),
+        }
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self._model, self._agents, self._items, self._copies))
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self._model}, {len(self._agents)} agents, {sum(self._copies)} items>"
+
+    def _differences(self, i: int) -> Array:
+        """The rows v_ij of agent i, times its denominator."""
+        table = self._numerators[i]
+        if self._model == "asymmetric":
+            return table
+        if self._model == "externalities":
+            return table[i] - table
+        rows = np.tile(table, (len(self._agents), 1))
+        rows[i] = 0
+        return rows
+
+    def _all_differences(self) -> Array:
+        require_fit(len(self._agents), len(self._items))
+        rows = np.stack([self._differences(i) for i in range(len(self._agents))])
+        return compact(rows)
+
+    def _exact(self, numerators: Array) -> Array:
+        """A table by agent over the agents' denominators."""
+        if max(self._denominators) == 1 or not numerators.size:
+            return numerators
+        denominators = np.array(self._denominators, dtype=object).reshape(-1, *[1] * (numerators.ndim - 1))
+        return np.frompyfunc(Fraction, 2, 1)(numerators.astype(object), denominators)
+
+    def _with(self, values: Any, model: str, copies: Any = None) -> "Instance":
+        copies = self._copies if copies is None else copies
+        return Instance(values, model=model, agents=self._agents, items=self._items, copies=copies)
+
+
+def _named(kind: str, given: Any, count: int, prefix: str) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{prefix}{position + 1}" for position in range(count))
+    return tables.names(kind, given, count)
+
+
+def _copies(given: Any, items: tuple[str, ...]) -> tuple[int, ...]:
+    if given is None:
+        return (1,) * len(items)
+    if isinstance(given, Mapping):
+        by_name = {str(item): count for item, count in given.items()}
+        if unknown := by_name.keys() - set(items):
+            raise InputError(f"copies: unknown item {brief(min(unknown))}")
+        given = [by_name.get(item, 1) for item in items]
+    if not tables.is_list(given) or len(given) != len(items):
+        raise InputError(f"copies: expected a list of {len(items)} whole numbers, one for each item")
+    return tuple(
+        whole(f"copies[{x}]", tables.exact_at(f"copies[{x}]", count)) for x, count in enumerate(given)
+    )

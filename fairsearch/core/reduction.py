@@ -1,0 +1,113 @@
+"""The form that every solver works on: distinct rows of coprime integers over distinct types of item."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fairsearch.core.arrays import Array, compact, holding, magnitude
+from fairsearch.core.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """v_ij is a positive multiple of `rows[row_of[i, j]]`; type t stands for the items `members[t]`.
+
+    An allocation of it is a matrix `counts[agent, type]`.
+    """
+
+    rows: Array
+    row_of: Array
+    copies: tuple[int, ...]
+    members: tuple[tuple[int, ...], ...]
+    item_copies: tuple[int, ...]
+
+    @property
+    def agents(self) -> int:
+        return len(self.row_of)
+
+    @property
+    def types(self) -> int:
+        return len(self.copies)
+
+    @cached_property
+    def largest(self) -> int:
+        return magnitude(self.rows)
+
+    def comparisons(self, consensus: bool) -> list[tuple[int, int, int]]:
+        """Each (row, own, other) such that the row must accept `own`'s bundle against `other`'s."""
+        pairs = [(i, j) for i in range(self.agents) for j in range(self.agents) if i != j]
+        live = [bool(row.any()) for row in self.rows]
+        if consensus:
+            return [(row, i, j) for row in range(len(live)) if live[row] for i, j in pairs]
+        row_of = self.row_of.tolist()
+        return [(row_of[i][j], i, j) for i, j in pairs if live[row_of[i][j]]]
+
+    def counts(self, matrix: Any) -> Array:
+        """The matrix in a type that can hold any count of this instance's items."""
+        array = matrix if isinstance(matrix, np.ndarray) else np.array(matrix, dtype=object)
+        return holding(array, sum(self.copies))
+
+    def expand(self, counts: Array) -> Array:
+        """Counts by item from counts by type."""
+        by_item = self.counts(np.zeros((len(counts), len(self.item_copies)), np.int64))
+        for kind, members in enumerate(self.members):
+            if len(members) == 1:
+                by_item[:, members[0]] = counts[:, kind]
+                continue
+            dealt = np.cumsum(counts[:, kind])
+            start = 0
+            for item in members:
+                end = start + self.item_copies[item]
+                by_item[:, item] = np.diff(np.clip(dealt, start, end), prepend=start)
+                start = end
+        return by_item
+
+    def merge(self, by_item: Array) -> Array:
+        """Counts by type from counts by item."""
+        counts = self.counts(np.zeros((len(by_item), self.types), np.int64))
+        for kind, members in enumerate(self.members):
+            for item in members:
+                counts[:, kind] += by_item[:, item]
+        return counts
+
+
+def reduce(instance: Instance) -> Reduced:
+    tables = (instance._differences(i) for i in range(len(instance.agents)))
+    return reduce_rows(tables, instance.copies)
+
+
+def reduce_rows(tables: Iterable[Array], copies: Sequence[int]) -> Reduced:
+    """From integer rows v_ij, a table for each i. Rows and types keep the order of first appearance."""
+    present = [item for item, count in enumerate(copies) if count]
+    numbering: dict[object, int] = {}
+    rows: list[Array] = []
+    row_of = []
+    for table in tables:
+        table = table if len(present) == len(copies) else table[:, present]
+        if table.size and magnitude(table) > 1:
+            table = table // np.maximum(np.abs(np.gcd.reduce(table, axis=1)), 1)[:, None]
+        numbers = []
+        for row in table:
+            numbers.append(numbering.setdefault(_key(row), len(numbering)))
+            if len(numbering) > len(rows):
+                rows.append(row.copy())
+        row_of.append(numbers)
+    matrix = compact(np.stack(rows))
+    by_column: dict[object, list[int]] = {}
+    for position, column in enumerate(np.ascontiguousarray(matrix.T)):
+        by_column.setdefault(_key(column), []).append(position)
+    members = tuple(tuple(present[position] for position in group) for group in by_column.values())
+    return Reduced(
+        rows=np.ascontiguousarray(matrix[:, [group[0] for group in by_column.values()]]),
+        row_of=np.array(row_of),
+        copies=tuple(sum(copies[item] for item in group) for group in members),
+        members=members,
+        item_copies=tuple(copies),
+    )
+
+
+def _key(vector: Array) -> object:
+    return tuple(vector.tolist()) if vector.dtype == object else vector.tobytes()

@@ -1,0 +1,31 @@
+"""The base of every result object."""
+
+from dataclasses import dataclass, fields, is_dataclass
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from fairsearch.core.numbers import to_json
+
+Certificate = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A result has no truth value, so that a time-out can never pass for "none"."""
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(f"a {type(self).__name__} has no truth value: test one of its fields, such as status")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints. A certificate is a file of its own, and is left out."""
+        return _plain(self)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if f.name != "certificate"}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, Fraction):
+        return to_json(value)
+    return value.to_dict() if hasattr(value, "to_dict") else value

@@ -1,0 +1,1 @@
+"""Readers and writers. Every file is read through `text` and written atomically."""

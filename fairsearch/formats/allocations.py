@@ -1,0 +1,28 @@
+"""Allocations from files, documents and results."""
+
+from collections.abc import Mapping
+from contextlib import nullcontext
+from typing import Any
+
+from fairsearch.core.allocation import counted
+from fairsearch.core.arrays import Array
+from fairsearch.core.errors import InputError
+from fairsearch.core.instance import Instance
+from fairsearch.core.result import Result
+from fairsearch.formats.jsontext import read_json
+from fairsearch.formats.text import is_path, located
+
+
+def load_counts(instance: Instance, source: Any) -> Array:
+    """Counts by agent and item from an allocation, a result or a certificate, or a file that holds one."""
+    with located(source) if is_path(source) else nullcontext():
+        document = read_json(source) if is_path(source) else source
+        if isinstance(document, Result):
+            document = {"allocation": getattr(document, "allocation", None), "result": True}
+        if isinstance(document, Mapping) and not set(map(str, document)) <= set(instance.agents):
+            holder = document["proof"] if isinstance(document.get("proof"), Mapping) else document
+            if "allocation" in holder or holder is not document:
+                document = holder.get("allocation")
+                if document is None:
+                    raise InputError("this result holds no allocation")
+        return counted(instance, document)

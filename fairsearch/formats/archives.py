@@ -1,0 +1,133 @@
+"""numpy's `.npz` and `.npy`, and Excel's `.xlsx`."""
+
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from fairsearch.core.arrays import Array, compact
+from fairsearch.core.errors import InputError, brief, import_extra
+from fairsearch.core.instance import Instance
+from fairsearch.core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_VALUES
+from fairsearch.formats.documents import from_document
+from fairsearch.formats.grid import Grid
+from fairsearch.formats.text import located
+
+_MAX_ARRAY_BYTES = 8 * MAX_VALUES
+
+
+@contextmanager
+def _damage_reported(kind: str) -> Iterator[None]:
+    """Other people's parsers fail on a damaged file in more ways than they document."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"not a readable {kind} file: {brief(error)}") from None
+
+
+def _opened(content: bytes, limit: int) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > limit:
+        raise InputError(f"the archive expands past the limit of {limit >> 20:,} MiB")
+    return archive
+
+
+def _array(stream: Any) -> Array:
+    version = np.lib.format.read_magic(stream)
+    header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+    shape, _, dtype = header(stream)
+    if dtype.kind not in "biufU":
+        raise InputError(f"an array of type {brief(dtype)} is not read; save numbers or text")
+    cells = math.prod(max(1, side) for side in shape)
+    if cells > MAX_VALUES or cells * dtype.itemsize > _MAX_ARRAY_BYTES:
+        raise InputError(f"the array is past the limit of {MAX_VALUES:,} values")
+    stream.seek(0)
+    return np.lib.format.read_array(stream, allow_pickle=False)
+
+
+def from_numpy(content: bytes) -> Instance:
+    """An `.npz` with the keys of an instance file, or a bare array. Three axes default to `externalities`."""
+    document: dict[str, Any] = {}
+    with _damage_reported("numpy"):
+        if content.startswith(np.lib.format.MAGIC_PREFIX):
+            document["values"] = _array(io.BytesIO(content))
+        else:
+            with _opened(content, _MAX_ARRAY_BYTES) as archive:
+                for name in archive.namelist():
+                    with located(brief(name)), archive.open(name) as stream:
+                        document[name.removesuffix(".npy")] = _array(stream)
+    if list(document) == ["arr_0"]:
+        document = {"values": document["arr_0"]}
+    document = {key: array if key == "values" else array.tolist() for key, array in document.items()}
+    document.setdefault("model", "externalities" if np.ndim(document.get("values", 0)) > 2 else "standard")
+    return from_document(document, in_file=True)
+
+
+def to_npz(instance: Instance) -> bytes:
+    """Values that are not machine integers are stored as text, and so stay exact."""
+    values = instance._exact(instance._numerators)
+    copies = compact(instance.copies)
+    arrays: dict[str, Any] = {
+        "version": 1,
+        "model": instance.model,
+        "agents": np.array(instance.agents, dtype=str),
+        "items": np.array(instance.items, dtype=str),
+        "copies": copies.astype(str) if copies.dtype == object else copies,
+        "values": values.astype(str) if values.dtype == object else values,
+    }
+    stream = io.BytesIO()
+    np.savez_compressed(stream, **arrays)
+    return stream.getvalue()
+
+
+def xlsx_grid(content: bytes, sheet: str | None) -> Grid:
+    openpyxl = import_extra("openpyxl", "xlsx", "reading .xlsx")
+    with _damage_reported("xlsx"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        _opened(content, MAX_FILE_BYTES).close()
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+        if sheet is not None and sheet not in book.sheetnames:
+            raise InputError(f"no sheet is named {brief(sheet)}")
+        pages = (
+            [book[sheet]] if sheet else [page for page in book.worksheets if page.sheet_state == "visible"]
+        )
+        grids = {page.title: grid for page in pages if (grid := _cells(page, formulas[page.title]))}
+    # A sheet without a row of several cells holds notes, not a table.
+    tables = {title: grid for title, grid in grids.items() if any(len(cells) > 1 for _, cells in grid)}
+    if len(tables) > 1:
+        names = ", ".join(map(brief, tables))
+        raise InputError(f"several sheets hold tables ({names}): choose one with convert --sheet")
+    if not tables:
+        raise InputError("no sheet holds a table")
+    return next(iter(tables.values()))
+
+
+def _cells(page: Any, formulas: Any) -> Grid:
+    grid, count = [], 0
+    page.reset_dimensions()  # Some writers record a wrong size.
+    formulas.reset_dimensions()
+    rows = zip(page.iter_rows(values_only=True), formulas.iter_rows(values_only=True))
+    for number, (values, typed) in enumerate(rows, 1):
+        count += len(values) + 1
+        if count > MAX_CELLS:
+            raise InputError(f"the sheet is past the limit of {MAX_CELLS:,} cells")
+        for column, (value, formula) in enumerate(zip(values, typed), 1):
+            if value is None and formula:
+                raise InputError(
+                    f"row {number}, column {column}: a formula has no stored value; save it in Excel"
+                )
+        # Excel shows and promises 15 digits; any beyond are the noise of its binary arithmetic.
+        cells = ["" if v is None else f"{v:.15g}" if isinstance(v, float) else str(v).strip() for v in values]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            grid.append((number, cells))
+    return grid

@@ -1,0 +1,63 @@
+"""Instances from JSON documents: our own, fairpyx's, and those inside certificates and results."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any
+
+from fairsearch.core.arguments import require_version
+from fairsearch.core.errors import InputError, brief, warn
+from fairsearch.core.instance import FORMAT_VERSION, MODELS, Instance
+from fairsearch.core.tables import depth, is_list
+from fairsearch.formats.text import located
+
+_KEYS = ("version", "model", "values", "agents", "items", "copies")
+_FAIRPYX_KEYS = ("valuations", "item_capacities", "agents", "items")
+
+
+def from_document(document: Any, *, in_file: bool) -> Instance:
+    """A bare table of values is taken as well. In a file, one of three levels must name its model."""
+    if isinstance(document, Mapping):
+        if "instance" in document and ("claim" in document or "status" in document):
+            with located("instance"):
+                return from_document(document["instance"], in_file=True)
+        if "valuations" in document:
+            return _from_fairpyx(document)
+        if {"values", "model", "version"} & {str(key).strip().lower() for key in document}:
+            return _from_own(document)
+    elif not is_list(document):
+        raise InputError(f"expected an instance, found {brief(document)}")
+    if in_file and depth(document) > 2:
+        raise InputError('expected an object with the keys "model" and "values"')
+    return Instance(document)
+
+
+def _from_own(document: Mapping[str, Any]) -> Instance:
+    require_version(document, FORMAT_VERSION)
+    others = [str(key) for key in document if key not in _KEYS]
+    for key in others:
+        if meant := get_close_matches(key.strip().lower(), _KEYS, n=1, cutoff=0.75):
+            raise InputError(f"unknown key {brief(key)}: did you mean '{meant[0]}'?")
+    if "values" not in document:
+        raise InputError("the key 'values' is missing")
+    if document.get("model") is None:
+        raise InputError(f"the key 'model' is missing: one of {', '.join(MODELS)}")
+    instance = Instance(**{key: document[key] for key in _KEYS[1:] if key in document})
+    if others:
+        warn(f"ignored keys that are not part of an instance: {', '.join(map(brief, others))}")
+    return instance
+
+
+def _from_fairpyx(document: Mapping[str, Any]) -> Instance:
+    values, copies, items = document["valuations"], document.get("item_capacities"), document.get("items")
+    if items is None and isinstance(values, Mapping) and all(isinstance(v, Mapping) for v in values.values()):
+        # An item with seats is to be handed out even if nobody lists it.
+        sources = [*values.values(), copies if isinstance(copies, Mapping) else ()]
+        items = list({str(item): None for source in sources for item in source})
+    instance = Instance(values, model="standard", agents=document.get("agents"), items=items)
+    if copies is not None:
+        copies = copies if is_list(copies) or isinstance(copies, Mapping) else [copies] * len(instance.items)
+        with located("item_capacities"):
+            instance = instance._with(instance.values, "standard", copies)
+    if ignored := [str(key) for key in document if key not in _FAIRPYX_KEYS and document[key]]:
+        warn(f"ignored, as capacities and conflicts are outside the model: {', '.join(map(brief, ignored))}")
+    return instance

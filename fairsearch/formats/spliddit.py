@@ -1,0 +1,24 @@
+"""Spliddit's `.instance` files: "n m", then n rows of values, then a row of copies."""
+
+from fairsearch.core.arguments import whole
+from fairsearch.core.errors import InputError
+from fairsearch.core.instance import Instance
+from fairsearch.core.tables import exact_at
+
+
+def from_spliddit(text: str) -> Instance:
+    lines = [(number, words) for number, line in enumerate(text.split("\n"), 1) if (words := line.split())]
+    (number, head), *body = lines
+    if len(head) != 2:
+        raise InputError(f"line {number}: expected the numbers of agents and of items")
+    n, m = (whole(f"line {number}: a size", exact_at(f"line {number}", word), 1) for word in head)
+    if len(body) - n not in (0, 1):
+        raise InputError(
+            f"line {number} announces {head[0]:.20} agents, but {len(body)} rows follow, with the copies"
+        )
+    rows = []
+    for number, words in body:
+        if len(words) != m:
+            raise InputError(f"line {number}: {len(words)} values where {head[1]:.20} are expected")
+        rows.append([exact_at(f"line {number}, value {x}", word) for x, word in enumerate(words, 1)])
+    return Instance(rows[:n], model="standard", copies=rows[n] if len(rows) > n else None)

@@ -1,0 +1,1 @@
+"""Time limits, child processes, progress and files."""

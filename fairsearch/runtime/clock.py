@@ -1,0 +1,38 @@
+"""Deadlines."""
+
+import math
+import time
+from dataclasses import dataclass
+from numbers import Real
+
+from fairsearch.core.errors import InputError, brief
+
+
+@dataclass(frozen=True)
+class Deadline:
+    start: float
+    end: float
+
+    @classmethod
+    def after(cls, seconds: float | None) -> "Deadline":
+        if seconds is not None and (not isinstance(seconds, Real) or not seconds >= 0):
+            raise InputError(f"time-limit must be a number of seconds, at least 0, not {brief(seconds)}")
+        now = time.monotonic()
+        return cls(now, math.inf if seconds is None else now + seconds)
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self.end - time.monotonic())
+
+    @property
+    def passed(self) -> bool:
+        return time.monotonic() >= self.end
+
+    @property
+    def elapsed(self) -> float:
+        return round(time.monotonic() - self.start, 3)
+
+    def within(self, seconds: float) -> "Deadline":
+        """A deadline that is at most `seconds` away, and no later than this one."""
+        now = time.monotonic()
+        return Deadline(now, min(self.end, now + seconds))
