@@ -1,0 +1,1 @@
+"""Checking what others claim: allocations and certificates."""

@@ -1,0 +1,147 @@
+"""A formula for "the family has a counterexample with m items, and none with fewer".
+
+Such an instance has no fair allocation. Nor can a part of its items be handed out without any envy: the
+rest would have a fair allocation, and the two together would be fair. Renaming agents or items keeps
+both facts, so the instance can be taken to be the lexicographically largest of its renamings.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise, permutations
+from typing import Any
+
+from .cnf import TRUE, Formula, ladder
+from .family import Family
+from .lrat import check_lrat
+from .reading import record, require, sequence, whole
+
+SET_ASIDE = -1
+_MOST_AGENTS_PERMUTED = 4
+
+
+class CounterexampleFormula(Formula):
+    """`values[x][row]` is a chain whose true literals count that difference up from the lowest."""
+
+    def __init__(self, family: Family, items: int) -> None:
+        super().__init__()
+        self.family = family
+        span = family.max_value - family.lowest
+        self.values = [[self.chain(span) for _ in family.pairs] for _ in range(items)]
+        self.inputs = self.variables
+        self._envies: dict[tuple[int, int, int, int], list[int]] = {}
+        for item in self.values:
+            for good, chore in family.same_sign:
+                self.add(-item[good][1], item[chore][0])
+
+    def break_symmetry(self) -> None:
+        """Each comparison here is a prefix of "the instance is at least one of its renamings"."""
+        plain = [_spelled(item, range(len(item))) for item in self.values]
+        for earlier, later in pairwise(plain):
+            self._at_least(earlier, later)
+        for order in _row_orders(self.family):
+            renamed = [_spelled(item, order) for item in self.values]
+            self._at_least([bit for item in plain for bit in item], [bit for item in renamed for bit in item])
+            for item in renamed[1:]:
+                self._at_least(plain[0], item)
+
+    def _at_least(self, left: list[int], right: list[int]) -> None:
+        tied = TRUE  # Intended: the two agree on every earlier place.
+        for ours, theirs in zip(left, right):
+            if ours != theirs:
+                still_tied = self.variable()
+                self.add(-tied, ours, -theirs)
+                self.add(-tied, ours, still_tied)
+                self.add(-tied, -theirs, still_tied)
+                tied = still_tied
+
+    def block(self, holders: Sequence[int]) -> None:
+        """A complete allocation is not EF-c; one that sets some items aside is not envy-free."""
+        bundles = [0] * self.family.agents
+        for item, holder in enumerate(holders):
+            if holder != SET_ASIDE:
+                bundles[holder] |= 1 << item
+        c = 0 if SET_ASIDE in holders else self.family.c
+        reasons = []
+        for row, own, other in self.family.comparisons:
+            key = (row, bundles[own], bundles[other], c)
+            if key not in self._envies:
+                self._envies[key] = self._envy(*key)
+            reasons += self._envies[key]
+        self.add(*reasons)
+
+    def _envy(self, row: int, own: int, other: int, c: int) -> list[int]:
+        """Envy outlasts c removals just when, for some cap, the capped contributions sum past c caps."""
+        family = self.family
+        levels = range(family.lowest, family.max_value + 1)
+        literals = []
+        for cap in range(1 if c else family.max_value, family.max_value + 1):
+            ladders, budget = [], -(c * cap + 1)
+            for x, item in enumerate(self.values):
+                if sign := (other >> x & 1) - (own >> x & 1):
+                    least, steps = ladder([-min(sign * value, cap) for value in levels], item[row])
+                    budget -= least
+                    ladders.append(steps)
+            literals.append(self.diagram(ladders, budget))
+        return literals
+
+
+def _spelled(item: list[list[int]], order: Sequence[int]) -> list[int]:
+    return [literal for row in order for literal in item[row]]
+
+
+def _row_orders(family: Family) -> Iterator[list[int]]:
+    """Permutations of the rows that map counterexamples in the family to counterexamples in it."""
+    n, rows = family.agents, len(family.pairs)
+    if family.consensus and not family.same_sign:
+        # Every row judges every pair of bundles, so no row belongs to anyone.
+        yield from (_swapped(rows, row, row + 1) for row in range(rows - 1))
+        return
+    renamings = (
+        list(permutations(range(n)))[1:]
+        if n <= _MOST_AGENTS_PERMUTED
+        else [tuple(_swapped(n, i, j)) for i, j in combinations(range(n), 2)]
+    )
+    row_of = {pair: row for row, pair in enumerate(family.pairs)}
+    for new in renamings:
+        yield [row_of[new[i], new[j]] for i, j in family.pairs]
+
+
+def _swapped(length: int, first: int, second: int) -> list[int]:
+    return [second if k == first else first if k == second else k for k in range(length)]
+
+
+def case_formula(family: Family, items: int, cube: Any, allocations: Any) -> CounterexampleFormula:
+    """The formula within one cube, with a clause for each of the given allocations."""
+    formula = CounterexampleFormula(family, items)
+    formula.break_symmetry()
+    for holders in sequence(allocations, "the allocations"):
+        for holder in sequence(holders, "an allocation", items):
+            whole(holder, "a holder", SET_ASIDE, family.agents - 1)
+        require(max(holders) != SET_ASIDE, "an allocation sets every item aside")
+        formula.block(holders)
+    for literal in sequence(cube, "a cube"):
+        whole(literal, "a cube's literal", -formula.inputs, formula.inputs)
+        require(abs(literal) > TRUE, "a cube's literal is not a value's")
+        formula.add(literal)
+    return formula
+
+
+def check_sizes(family: Family, items: int, sizes: Any) -> None:
+    """By induction, no counterexample has at most `items` items. `sizes[m - 1]` lists the cases for m."""
+    for m, cases in enumerate(sequence(sizes, "the list of sizes", items), 1):
+        for case in sequence(cases, "a size's cases"):
+            record(case, "a case", ["cube", "allocations", "lrat"])
+            check_lrat(case_formula(family, m, case["cube"], case["allocations"]).finished(), case["lrat"])
+        require(covers_everything([case["cube"] for case in cases]), f"the cubes for {m} items leave a gap")
+
+
+def covers_everything(cubes: Sequence[Sequence[int]]) -> bool:
+    """Whether the cubes are the leaves of a binary tree that splits on one variable at each node."""
+    open_nodes = [(0, list(cubes))]
+    while open_nodes:
+        depth, group = open_nodes.pop()
+        if not group:
+            return False
+        if all(len(cube) > depth for cube in group):
+            split = group[0][depth]
+            open_nodes += [(depth + 1, [cube for cube in group if cube[depth] == s]) for s in (split, -split)]
+    return True

@@ -1,0 +1,112 @@
+"""EF-c as linear inequalities over whole numbers. Every EF-c allocation gives a solution."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from .problem import Problem, Row
+from .reading import TooLarge
+from .shares import ShareBound, share_bounds
+
+Terms = list[tuple[int, int]]
+
+_FEW_SIZES = 3
+_MAX_TERMS = 20_000_000
+
+
+@dataclass
+class Model:
+    """Variable k lies in 0..uppers[k]. An inequality is (terms, limit), its terms (coefficient, variable)."""
+
+    uppers: list[int] = field(default_factory=list)
+    inequalities: list[tuple[Terms, int]] = field(default_factory=list)
+    counts: list[list[int]] = field(default_factory=list)
+    size: int = 0
+
+    def variable(self, upper: int) -> int:
+        self.uppers.append(upper)
+        return len(self.uppers) - 1
+
+    def at_most(self, terms: Iterable[tuple[int, int]], limit: int) -> None:
+        kept = [(coefficient, variable) for coefficient, variable in terms if coefficient]
+        self.size += len(kept) + 1
+        if self.size > _MAX_TERMS:
+            raise TooLarge(f"the model has more than {_MAX_TERMS:,} terms")
+        self.inequalities.append((kept, limit))
+
+    def equal(self, terms: Terms, total: int) -> None:
+        self.at_most(terms, total)
+        self.at_most([(-coefficient, variable) for coefficient, variable in terms], -total)
+
+
+def allocation_model(problem: Problem, c: int, consensus: bool) -> Model:
+    """The solutions' `counts[agent][type]` are exactly the EF-c allocations."""
+    model = Model()
+    bounds = share_bounds(problem, c, consensus)
+    for agent in range(problem.agents):
+        model.counts.append(_bundle(model, problem, [bound for bound in bounds if bound.agent == agent]))
+    for kind, copies in enumerate(problem.copies):
+        model.equal([(1, bundle[kind]) for bundle in model.counts], copies)
+    for row, own, other in problem.comparisons(consensus):
+        _accept(model, row, model.counts[own], model.counts[other], c)
+    return model
+
+
+def bundle_model(
+    problem: Problem, c: int, consensus: bool, agent: int, classes: Sequence[Sequence[int]] | None
+) -> Model:
+    """A relaxation: one agent's bundle under its share bounds.
+
+    With `classes`, a partition of the types, it also counts each class in every agent's bundle, under
+    the rows that are constant on each class.
+    """
+    model = allocation_model(problem.coarsened(classes), c, consensus) if classes else Model()
+    bounds = [bound for bound in share_bounds(problem, c, consensus) if bound.agent == agent]
+    bundle = _bundle(model, problem, bounds)
+    for position, group in enumerate(classes or []):
+        model.equal([(1, bundle[kind]) for kind in group] + [(-1, model.counts[agent][position])], 0)
+    model.counts = [bundle]
+    return model
+
+
+def weighted_sum(model: Model, weights: Iterable[Sequence[int]]) -> Model:
+    """A relaxation: one inequality, the sum of those numbered here, each times its non-negative weight."""
+    coefficients, limit = [0] * len(model.uppers), 0
+    for number, weight in weights:
+        terms, own_limit = model.inequalities[number]
+        limit += weight * own_limit
+        for coefficient, variable in terms:
+            coefficients[variable] += weight * coefficient
+    summed = Model(model.uppers)
+    summed.at_most([(coefficient, variable) for variable, coefficient in enumerate(coefficients)], limit)
+    return summed
+
+
+def _bundle(model: Model, problem: Problem, bounds: list[ShareBound]) -> list[int]:
+    uppers = list(problem.copies)
+    for bound in bounds:
+        if all(bound.sign * value >= 0 for value in bound.row):
+            for kind, value in enumerate(bound.row):
+                if value:
+                    uppers[kind] = min(uppers[kind], max(0, bound.limit // abs(value)))
+    bundle = [model.variable(upper) for upper in uppers]
+    for bound in bounds:
+        model.at_most([(bound.sign * value, count) for value, count in zip(bound.row, bundle)], bound.limit)
+    return bundle
+
+
+def _accept(model: Model, row: Row, own: list[int], other: list[int], c: int) -> None:
+    contributions = [*zip(row, other), *((-value, count) for value, count in zip(row, own))]
+    sizes = sorted({abs(value) for value in row if value})
+    if c == 0 or len(sizes) <= _FEW_SIZES:
+        # The c largest positive contributions sum to the least, over caps, of c cap + sum max(0, p - cap).
+        for cap in sizes if c else sizes[-1:]:
+            model.at_most([(min(value, cap), count) for value, count in contributions], c * cap)
+        return
+    removals = []
+    for value, count in contributions:
+        if value > 0:
+            removed = model.variable(min(c, model.uppers[count]))
+            model.at_most([(1, removed), (-1, count)], 0)
+            removals.append((-value, removed))
+    model.at_most([(1, removed) for _, removed in removals], c)
+    model.at_most(contributions + removals, 0)

@@ -1,0 +1,61 @@
+"""Strict reading of the JSON in a certificate."""
+
+import re
+from collections.abc import Collection
+from fractions import Fraction
+from typing import Any
+
+_NUMBER = re.compile(r"[+-]?(\d+ */ *\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?)", re.ASCII)
+_MAX_LENGTH = 8_002
+
+
+class Rejected(Exception):
+    """The certificate does not prove its claim."""
+
+
+class TooLarge(Rejected):
+    """Checking would need more memory than the verifier allows itself."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+def record(value: Any, what: str, required: Collection[str], optional: Collection[str] = ()) -> Any:
+    """An object with just these keys: an unknown one could say something that goes unchecked."""
+    require(isinstance(value, dict), f"{what} is not an object")
+    for key in required:
+        require(key in value, f"{what} lacks '{key}'")
+    for key in value:
+        require(key in required or key in optional, f"{what} has the unknown key {key!r:.60}")
+    return value
+
+
+def sequence(value: Any, what: str, length: int | None = None) -> list[Any]:
+    require(isinstance(value, list), f"{what} is not a list")
+    require(length is None or len(value) == length, f"{what} does not have {length} entries")
+    return value
+
+
+def whole(value: Any, what: str, least: int = 0, most: int | None = None) -> int:
+    in_range = type(value) is int and value >= least and (most is None or value <= most)
+    require(in_range, f"{what} is not a whole number in range")
+    return value
+
+
+def flag(value: Any, what: str) -> bool:
+    require(type(value) is bool, f"{what} is not true or false")
+    return value
+
+
+def number(value: Any) -> int | Fraction:
+    """An exact value. A float stands for the decimal that it prints as."""
+    if type(value) in (int, Fraction):
+        return value
+    text = (repr(value) if type(value) is float else value.strip()) if type(value) in (float, str) else ""
+    require(len(text) <= _MAX_LENGTH and _NUMBER.fullmatch(text), "a value is not a number")
+    try:
+        return Fraction(text.replace(" ", ""))
+    except (ValueError, ZeroDivisionError):
+        raise Rejected("a value is not a number") from None
