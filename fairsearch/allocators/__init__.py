@@ -1,0 +1,1 @@
+"""Fast allocators, which promise a complete allocation but not the least c."""

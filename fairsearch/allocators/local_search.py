@@ -1,0 +1,142 @@
+"""Drives the compiled local search, and checks what it finds in exact arithmetic."""
+
+import random
+from collections.abc import Iterator
+
+import numpy as np
+
+from fairsearch.core.arrays import Array
+from fairsearch.core.envy import least_c
+from fairsearch.core.reduction import Reduced
+from fairsearch.kernels import repair as kernel
+from fairsearch.kernels.native import native
+
+_PRECISION_BITS = 20  # Leaves room for sums of several values within float32's 24 exact bits.
+_MOVABLE_ROUNDS = 256  # Beyond this many copies a head, the rest of a type stays evenly split.
+_MAX_TABLE = 300_000_000
+_MAX_C = 1_000_000
+_SAMPLES = 64
+
+
+def spread_evenly(reduced: Reduced, seed: int) -> Array:
+    """Each type split as evenly as it goes, with the odd copies dealt round a shuffled table."""
+    n, shuffler = reduced.agents, random.Random(seed)
+    counts = reduced.counts([[copies // n for copies in reduced.copies]] * n)
+    waiting: list[int] = []
+    for kind in shuffler.sample(range(reduced.types), reduced.types):
+        for _ in range(reduced.copies[kind] % n):
+            waiting = waiting or shuffler.sample(range(n), n)
+            counts[waiting.pop(), kind] += 1
+    return counts
+
+
+class LocalSearch:
+    """A search for one c at a time. It keeps its place between calls to `run`."""
+
+    def __init__(self, reduced: Reduced, consensus: bool, seed: int) -> None:
+        self._reduced, self._consensus = reduced, consensus
+        self._random = random.Random(seed)
+        self._fixed = reduced.counts(
+            [[max(0, copies // reduced.agents - _MOVABLE_ROUNDS) for copies in reduced.copies]]
+            * reduced.agents
+        )
+        rows = _rounded(reduced.rows)
+        n = reduced.agents
+        if consensus:
+            self._depth, self._stride = len(rows), 0
+            judged = np.tile(rows, (n, 1))
+            tables = [np.concatenate([-judged, judged])]
+        else:
+            self._depth, self._stride = 1, 2 * n * (reduced.types + 1)
+            tables = [
+                np.concatenate([-rows[reduced.row_of[i]], rows[reduced.row_of[:, i]]]) for i in range(n)
+            ]
+        self._gain = np.zeros((len(tables), reduced.types + 1, 2 * n * self._depth), np.float32)
+        for gain, table in zip(self._gain, tables):
+            gain[:-1] = table.T
+        self._unit = np.maximum(np.abs(self._gain).max(axis=1) / 2, 1)
+
+    @staticmethod
+    def fits(reduced: Reduced, consensus: bool) -> bool:
+        n, types = reduced.agents, reduced.types + 1
+        size = 2 * n * len(reduced.rows) * (types + kernel.PLANES * n) if consensus else 2 * n * n * types
+        return size <= _MAX_TABLE
+
+    def aim(self, c: int, start: Array | None = None) -> None:
+        """Look for EF-c from now on, beginning at `start` or at a fresh even split."""
+        reduced, n = self._reduced, self._reduced.agents
+        if start is None or (start < self._fixed).any():
+            start = spread_evenly(reduced, self._random.getrandbits(62))
+        self._c = c
+        self._linear = c == 0 or reduced.largest <= 1
+        # The extra row holds each type's total, and the extra column is the blank.
+        self._counts = np.ones((n + 1, reduced.types + 1), np.int32)
+        self._counts[:n, :-1] = start - self._fixed
+        self._counts[n] = self._counts[:n].sum(axis=0)
+        self._held = np.argsort(self._counts[:n] == 0, axis=1, kind="stable").astype(np.int32)
+        self._kinds = (self._counts[:n] > 0).sum(axis=1).astype(np.int32)
+        self._table = np.zeros((kernel.PLANES, n, self._gain.shape[2]), np.float32)
+        self._table[kernel.ENVY] = self._envy()
+        self._table[kernel.UNIT] = self._unit
+        self._table[kernel.WEIGHT] = 1 / self._unit
+        if self._linear:
+            self._table[kernel.LAST] = self._table[kernel.SPARE] = 1e30
+        for agent in range(n):  # Nobody is compared with itself.
+            self._table[kernel.EXCESS, agent].reshape(2, n, -1)[:, agent] = -1e30
+        self._violated = np.zeros(self._table[0].size, np.int32)
+        self._position = np.full(self._table[0].size, -1, np.int32)
+        self._state = np.zeros(kernel.STATE_SIZE, np.int64)
+        self._state[kernel.RANDOM] = self._random.getrandbits(62)
+
+    def _envy(self) -> Array:
+        n = self._reduced.agents
+        own = np.array(
+            [self._counts[i] @ self._gain[i % len(self._gain)].astype(np.float64) for i in range(n)]
+        ).reshape(n, 2, n, self._depth)
+        return (own + own[:, ::-1].transpose(2, 1, 0, 3)).reshape(n, -1)
+
+    def run(self, steps: int) -> Array | None:
+        """An allocation that is exactly EF-c, if one turns up within so many steps."""
+        n, c = self._reduced.agents, min(self._c, _MAX_C)
+        violated = native(kernel.repair)(
+            *(n, self._reduced.types + 1, self._depth, self._stride, c, self._linear, steps, _SAMPLES),
+            *(self._gain, self._table, self._counts, self._held, self._kinds, self._violated, self._position),
+            *(np.zeros(c + 1, np.float32), np.zeros(n, np.float32), self._state),
+        )
+        if violated:
+            return None
+        counts = self._fixed + self._counts[:n, :-1]
+        if least_c(self._reduced, counts, self._consensus) <= self._c:
+            return counts
+        self.aim(self._c)  # Rounding misled the search.
+        return None
+
+
+def descend(
+    reduced: Reduced, consensus: bool, seed: int, start: Array, steps: int, floor: int = 0
+) -> Iterator[Array]:
+    """Allocations of ever smaller c, down to `floor`, until `steps` steps bring no better one."""
+    if not LocalSearch.fits(reduced, consensus):
+        return
+    search = LocalSearch(reduced, consensus, seed)
+    c = least_c(reduced, start, consensus)
+    leap = True
+    while c > floor:
+        target = max(floor, c // 2) if leap else c - 1
+        search.aim(target, start)
+        found = search.run(steps)
+        if found is not None:
+            start, c = found, least_c(reduced, found, consensus)
+            yield found
+        elif target == c - 1:
+            return
+        else:
+            leap = False
+
+
+def _rounded(rows: Array) -> Array:
+    """Each row as floats, divided by a power of two where its values are too long for them."""
+    shifts = [max(0, int(top).bit_length() - _PRECISION_BITS) for top in np.abs(rows).max(axis=1, initial=0)]
+    if any(shifts):
+        rows = np.sign(rows) * (np.abs(rows) >> np.array(shifts, dtype=rows.dtype)[:, None])
+    return rows.astype(np.float32)

@@ -1,0 +1,1 @@
+"""The paper's instances, hubs and random families."""

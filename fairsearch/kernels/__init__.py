@@ -1,0 +1,1 @@
+"""Hot loops, compiled by numba. They take flat arrays and allocate nothing."""

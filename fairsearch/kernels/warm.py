@@ -1,0 +1,14 @@
+"""Compiling ahead of time."""
+
+from fairsearch.kernels.anneal import anneal
+from fairsearch.kernels.backtrack import backtrack
+from fairsearch.kernels.cover import cover
+from fairsearch.kernels.native import is_compiled, native
+from fairsearch.kernels.repair import repair
+
+
+def warm_up() -> None:
+    """Compile every kernel that is not cached yet, so that no later time limit is spent on it."""
+    for kernel in (repair, backtrack, anneal, cover):
+        if not is_compiled(kernel):
+            native(kernel)

@@ -1,0 +1,61 @@
+"""The CP-SAT back end, on counts of types. Its "none" comes without a proof."""
+
+from typing import Any
+
+from fairsearch.solvers.question import Backend, Question, Verdict
+from fairsearch.verifier.model import Model, allocation_model
+
+# Presolve is reported to give wrong answers once the terms of a constraint can sum past this.
+TRUSTED_SUM = 2**31
+_WORKERS = 8  # Fewer would leave out subsolvers that matter, whatever the number of cores.
+
+
+def preload() -> Any:
+    from ortools.sat.python import cp_model
+
+    return cp_model
+
+
+def solve_model(
+    model: Model, seed: int, effort: float | None = None, minimise: list[int] | None = None
+) -> list[int] | bool:
+    """A solution; or False if there is none; or True if `effort`, in deterministic time, ran out."""
+    cp_model = preload()
+    program = cp_model.CpModel()
+    variables = [program.new_int_var(0, upper, "") for upper in model.uppers]
+    for terms, limit in model.inequalities:
+        chosen, coefficients = [variables[k] for _, k in terms], [coefficient for coefficient, _ in terms]
+        program.add(cp_model.LinearExpr.weighted_sum(chosen, coefficients) <= limit)
+    if minimise:
+        program.minimize(sum(variables[k] for k in minimise))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = _WORKERS if effort is None else 1
+    solver.parameters.random_seed = seed % 2**30
+    solver.parameters.catch_sigint_signal = False
+    if effort is not None:
+        solver.parameters.max_deterministic_time = effort
+    status = solver.solve(program)
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return [solver.value(variable) for variable in variables]
+    return bool(status != cp_model.INFEASIBLE)
+
+
+def decide(question: Question) -> Verdict | None:
+    model = allocation_model(question.problem, question.c, question.consensus)
+    solution = solve_model(model, question.seed)
+    if isinstance(solution, bool):
+        return None if solution else Verdict("cpsat")
+    return Verdict("cpsat", question.reduced.counts([[solution[k] for k in row] for row in model.counts]))
+
+
+def obstacle(question: Question) -> str | None:
+    reduced = question.reduced
+    if reduced.largest * 3 * sum(reduced.copies) < TRUSTED_SUM:
+        return None
+    rows = question.problem.rows
+    if 3 * max(sum(abs(v) * copies for v, copies in zip(row, reduced.copies)) for row in rows) < TRUSTED_SUM:
+        return None if sum(reduced.copies) < TRUSTED_SUM else "it cannot count so many copies reliably"
+    return "it cannot hold these values exactly: a row's sums pass 2^31"
+
+
+BACKEND = Backend(decide, obstacle, preload, uses_shares=True)

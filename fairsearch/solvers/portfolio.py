@@ -1,0 +1,207 @@
+"""Runs back ends side by side in worker processes, and keeps the bounds on c that they establish."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from fairsearch.allocators.local_search import descend, spread_evenly
+from fairsearch.allocators.mechanisms import consensus_bundles, discrepancy_allocation
+from fairsearch.core.arrays import Array
+from fairsearch.core.envy import least_c
+from fairsearch.core.errors import InputError
+from fairsearch.runtime.clock import Deadline
+from fairsearch.runtime.workers import Ended, Workers
+from fairsearch.solvers import brute, cpsat, local, sat, shares
+from fairsearch.solvers.question import Backend, Question, Verdict
+from fairsearch.verifier.reading import TooLarge
+
+BACKENDS: dict[str, Backend] = {
+    "brute": brute.BACKEND,
+    "local": local.BACKEND,
+    "cpsat": cpsat.BACKEND,
+    "sat": sat.BACKEND,
+}
+
+Finding = tuple[int, Verdict]  # With counts, the c that they reach; without, the c that is refuted.
+Decider = Callable[[Question], Verdict | None]
+
+_DESCENT_STEPS_PER_AGENT = 200
+_MAX_ENUMERATED_LOG10 = 24
+_CHEAP_DISCREPANCY = 2_000_000  # Rows times types.
+_NODES_PER_SLICE = 20_000
+_BACKGROUND_NICENESS = 7
+
+
+@dataclass
+class Bounds:
+    """The least c lies in lower..upper. `best` reaches upper, and `refuted` rules out lower - 1.
+
+    With a `goal`, all that matters is on which side of it the least c lies.
+    """
+
+    question: Question
+    goal: int | None
+    upper: int | None = None
+    best: Verdict | None = None
+    lower: int = 0
+    refuted: Verdict | None = None
+
+    @property
+    def floor(self) -> int:
+        """The smallest c that is still of interest."""
+        return self.lower if self.goal is None else self.goal
+
+    @property
+    def settled(self) -> bool:
+        return self.lower > self.floor or (self.upper is not None and self.upper <= self.floor)
+
+    def next_question(self) -> Question:
+        return replace(self.question, c=self.floor, start=self.best.counts if self.best else None)
+
+    def offer(self, by: str, counts: Array) -> None:
+        self.record(_reached(self.question, Verdict(by, counts)))
+
+    def offer_even_split(self) -> None:
+        self.offer("even split", spread_evenly(self.question.reduced, self.question.seed))
+
+    def record(self, finding: Finding) -> None:
+        c, verdict = finding
+        if verdict.counts is not None:
+            if self.upper is None or c < self.upper:
+                self.upper, self.best = c, verdict
+        elif c >= self.lower or (c == self.lower - 1 and verdict.refutation):
+            self.lower, self.refuted = c + 1, verdict
+        if self.upper is not None and self.lower > self.upper:
+            assert self.refuted is not None
+            raise RuntimeError(f"internal error: {self.refuted.by} refuted a c that an allocation reaches")
+
+
+def _reached(question: Question, verdict: Verdict) -> Finding:
+    """Every allocation is checked here, in exact arithmetic, whatever its source claims."""
+    if verdict.counts is None:
+        return question.c, verdict
+    return least_c(question.reduced, verdict.counts, question.consensus), verdict
+
+
+def _ascend(bounds: Bounds, decide: Decider) -> Iterator[Finding]:
+    """Decide one c after another, from below, until one is not refuted."""
+    while not bounds.settled:
+        question = bounds.next_question()
+        verdict = decide(question)
+        if verdict is None:
+            return
+        finding = _reached(question, verdict)
+        if finding[0] > question.c:
+            raise RuntimeError(f"internal error: {verdict.by} returned an allocation that is not fair")
+        bounds.record(finding)
+        yield finding
+
+
+def _descend(bounds: Bounds) -> Iterator[Finding]:
+    question = bounds.next_question()
+    assert question.start is not None
+    steps = _DESCENT_STEPS_PER_AGENT * question.reduced.agents
+    for counts in descend(
+        question.reduced, question.consensus, question.seed, question.start, steps, question.c
+    ):
+        finding = _reached(question, Verdict("local", counts))
+        bounds.record(finding)
+        yield finding
+
+
+def _by_mechanism(bounds: Bounds) -> Iterator[Finding]:
+    """The paper's allocator, where local search is stuck far up and the instance is small enough."""
+    question, reduced = bounds.question, bounds.question.reduced
+    if (bounds.upper or 0) > max(bounds.floor, 3) and reduced.rows.size <= _CHEAP_DISCREPANCY:
+        consensus = question.consensus
+        balanced = (
+            consensus_bundles(reduced, reduced.agents) if consensus else discrepancy_allocation(reduced)
+        )
+        finding = _reached(question, Verdict("discrepancy", balanced.counts))
+        bounds.record(finding)
+        yield finding
+
+
+def _hunt(question: Question) -> Verdict | None:
+    """Local search and, on a small instance, exhaustive search, taking equal turns."""
+    restarts = None if local.obstacle(question) else local.Restarts(question)
+    small = brute.allocations_log10(question.reduced) <= _MAX_ENUMERATED_LOG10 and not brute.obstacle(
+        question
+    )
+    enumeration = brute.Enumeration(question, compiled=True) if small else None
+    turn = 0.05
+    while restarts or enumeration:
+        began = time.monotonic()
+        while enumeration and time.monotonic() < began + turn:
+            if verdict := enumeration.run(_NODES_PER_SLICE):
+                return verdict
+        began = time.monotonic()
+        if restarts and (verdict := restarts.run()):
+            return verdict
+        turn = max(turn, time.monotonic() - began)
+    return None
+
+
+def _from_above(bounds: Bounds, decide: Decider) -> Iterator[Finding]:
+    """Improve on the best allocation, by quick descent and then one c at a time."""
+    yield from _descend(bounds)
+    yield from _by_mechanism(bounds)
+    while not bounds.settled and bounds.upper:
+        c = bounds.upper - 1 if bounds.goal is None else bounds.goal
+        question = replace(bounds.next_question(), c=c)
+        if (verdict := decide(question)) is None:
+            return
+        finding = _reached(question, verdict)
+        bounds.record(finding)
+        yield finding
+
+
+def _in_background(bounds: Bounds) -> Iterator[Finding]:
+    # CP-SAT's threads would otherwise starve the lanes that usually answer first.
+    os.nice(_BACKGROUND_NICENESS)
+    try:
+        yield from _ascend(bounds, sat.decide if cpsat.obstacle(bounds.question) else cpsat.decide)
+    except TooLarge:
+        return
+
+
+def run_auto(bounds: Bounds, deadline: Deadline) -> None:
+    for _ in _ascend(bounds, brute.glance):
+        pass
+    if bounds.settled:
+        return
+    with Workers() as workers:
+        workers.start("search", lambda: _from_above(bounds, _hunt))
+        workers.start("shares", lambda: _ascend(bounds, shares.refute))
+        workers.start("complete", lambda: _in_background(bounds))
+        for lane, finding in workers.events(deadline):
+            if not isinstance(finding, Ended):
+                floor = bounds.floor
+                bounds.record(finding)
+                if bounds.settled:
+                    return
+                if bounds.floor > floor and lane != "complete":
+                    workers.stop("complete")
+                    workers.start("complete", lambda: _in_background(bounds))
+
+
+def run_backend(name: str, bounds: Bounds, deadline: Deadline) -> None:
+    backend = BACKENDS[name]
+    if reason := backend.obstacle(bounds.question):
+        raise InputError(f"the {name} back end cannot take this instance: {reason}; use auto")
+    backend.preload()
+
+    def decide(question: Question) -> Verdict | None:
+        try:
+            return (shares.refute(question) if backend.uses_shares else None) or backend.decide(question)
+        except TooLarge as reason:
+            raise InputError(f"the {name} back end cannot take this instance: {reason}; use auto") from None
+
+    with Workers() as workers:
+        workers.start(
+            name, lambda: _ascend(bounds, decide) if backend.complete else _from_above(bounds, decide)
+        )
+        for _, finding in workers.events(deadline):
+            if not isinstance(finding, Ended):
+                bounds.record(finding)

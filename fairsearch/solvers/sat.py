@@ -1,0 +1,23 @@
+"""The SAT back end, on the verifier's own formula. Its "none" comes with a checked LRAT proof."""
+
+from fairsearch.solvers.cadical import solve_with_proof
+from fairsearch.solvers.question import Backend, Question, Verdict
+from fairsearch.verifier.cnf import encode
+from fairsearch.verifier.model import allocation_model
+
+
+def decide(question: Question) -> Verdict:
+    model = allocation_model(question.problem, question.c, question.consensus)
+    formula, numbers = encode(model)
+    outcome = solve_with_proof(formula.finished(), question.seed)
+    if outcome.true is None:
+        return Verdict("sat", refutation={"lrat": outcome.proof})
+    true = outcome.true
+    counts = [
+        [sum(place * len(true.intersection(chain)) for place, chain in numbers[k]) for k in bundle]
+        for bundle in model.counts
+    ]
+    return Verdict("sat", question.reduced.counts(counts))
+
+
+BACKEND = Backend(decide, lambda question: None, uses_shares=True)

@@ -1,0 +1,70 @@
+"""Refuting a question through share bounds."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from fairsearch.solvers.cadical import solve_with_proof
+from fairsearch.solvers.farkas import contradiction
+from fairsearch.solvers.question import Question, Verdict
+from fairsearch.verifier.certificate import refutation_formula
+from fairsearch.verifier.model import allocation_model
+from fairsearch.verifier.reading import TooLarge
+from fairsearch.verifier.shares import ShareBound, share_bounds
+
+Scope = dict[str, Any]  # Names a relaxation, in a refutation's own keys.
+
+_MAX_LEVELS = 3
+_FEW_CONFLICTS, _MANY_CONFLICTS = 2_000, 1_000_000
+
+
+def refute(question: Question) -> Verdict | None:
+    """Try relaxations that rest on the bounds, briefly at first, so that no hard one hides an easy one."""
+    bounds = share_bounds(question.problem, question.c, question.consensus)
+    undecided: list[Scope] = []
+    for conflicts, scopes in ((_FEW_CONFLICTS, _relaxations(question, bounds)), (_MANY_CONFLICTS, undecided)):
+        try:
+            for scope in scopes:
+                formula = refutation_formula(question.problem, question.c, question.consensus, scope)
+                outcome = solve_with_proof(formula.finished(), question.seed, conflicts)
+                if outcome.proof:
+                    return Verdict("shares", refutation={**scope, "lrat": outcome.proof})
+                if outcome.true is None and scopes is not undecided:
+                    undecided.append(scope)
+        except TooLarge:
+            continue
+    return None
+
+
+def _relaxations(question: Question, bounds: list[ShareBound]) -> Iterator[Scope]:
+    by_agent = defaultdict(list)
+    for bound in bounds:
+        by_agent[bound.agent].append(bound)
+    # Agents under the same bounds need one try between them.
+    distinct = {frozenset((b.row, b.sign, b.limit) for b in own): own for own in reversed(by_agent.values())}
+    squeezed = sorted((own for own in distinct.values() if _may_clash(own)), key=len, reverse=True)
+    for own in squeezed:
+        yield {"agent": own[0].agent}
+    # Equal fractional shares meet every other inequality, so only a bound that cuts them off can help here.
+    if any(_cuts_equal_shares(question, bound) for bound in bounds):
+        weights = contradiction(allocation_model(question.problem, question.c, question.consensus))
+        if weights:
+            yield {"weights": weights}
+    # A weighted row says more than its share bound does. Counting its few levels in every bundle keeps that.
+    for own in squeezed:
+        for row in dict.fromkeys(bound.row for bound in own if max(map(abs, bound.row)) > 1):
+            levels = dict.fromkeys(row)
+            if len(levels) <= _MAX_LEVELS < min(len(row), len(own)):
+                classes = [[kind for kind, value in enumerate(row) if value == level] for level in levels]
+                yield {"agent": own[0].agent, "classes": classes}
+
+
+def _may_clash(bounds: list[ShareBound]) -> bool:
+    """False where taking every type that some bound asks for is sure to meet them all."""
+    slopes = [[bound.sign * value for value in bound.row] for bound in bounds]
+    return any(min(column) < 0 < max(column) for column in zip(*slopes))
+
+
+def _cuts_equal_shares(question: Question, bound: ShareBound) -> bool:
+    total = sum(value * copies for value, copies in zip(bound.row, question.reduced.copies))
+    return bound.sign * total > bound.limit * question.reduced.agents

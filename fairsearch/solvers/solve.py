@@ -1,0 +1,142 @@
+"""Decide EF-c, or find the least c, and certify the answer."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from fairsearch.allocators import baselines
+from fairsearch.core.allocation import Allocation, named
+from fairsearch.core.arguments import one_of, whole
+from fairsearch.core.instance import Instance
+from fairsearch.core.reduction import reduce
+from fairsearch.core.result import Certificate, Result
+from fairsearch.formats.instances import load
+from fairsearch.runtime.clock import Deadline
+from fairsearch.runtime.workers import call
+from fairsearch.solvers import sat, shares
+from fairsearch.solvers.explain import explain
+from fairsearch.solvers.portfolio import BACKENDS, Bounds, run_auto, run_backend
+from fairsearch.solvers.question import Question, Verdict
+from fairsearch.verifier.certificate import VERSION
+from fairsearch.verifier.problem import Document
+from fairsearch.verifier.reading import TooLarge
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveResult(Result):
+    """The least c lies in `lower..upper`, and `best_allocation` reaches `upper`.
+
+    `status` is `exists`, `none` or `unknown` when a c was asked for, and `optimal` or `unknown` otherwise.
+    `allocation` is None unless it answers the question: with a c, only a fair one does. `certified` is
+    false where the answer rests on the word of the solver named in `decided_by`, and for `unknown`.
+    """
+
+    status: str
+    c: int | None
+    consensus: bool
+    lower: int
+    upper: int
+    allocation: Allocation | None
+    best_allocation: Allocation
+    certified: bool
+    decided_by: str | None
+    explanation: str | None
+    seconds: float
+    certificate: Certificate | None = None
+
+
+def solve(
+    instance: Any,
+    c: int | None = None,
+    *,
+    backend: str = "auto",
+    consensus: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+    certify: bool = False,
+) -> SolveResult:
+    """Whether a complete EF-c allocation exists or, without `c`, the least c for which one does.
+
+    With `certify`, the result holds a certificate for `verify`, unless time runs out first.
+
+    >>> result = solve([[3, 1], [3, 1]])
+    >>> result.status, result.lower, result.upper
+    ('optimal', 1, 1)
+    """
+    deadline = Deadline.after(time_limit)
+    instance, consensus = load(instance), bool(consensus)
+    goal = None if c is None else whole("c", c)
+    one_of("backend", backend, ["auto", *BACKENDS])
+    bounds = Bounds(Question(reduce(instance), 0, consensus, whole("seed", seed)), goal)
+    # A complete back end that is named for one c answers by itself, and allocators only bound a time-out.
+    alone = backend != "auto" and goal is not None and BACKENDS[backend].complete
+    if not alone:
+        _offer_baselines(instance, bounds, deadline)
+    if backend == "auto":
+        run_auto(bounds, deadline)
+    else:
+        run_backend(backend, bounds, deadline)
+    if bounds.best is None:
+        _offer_baselines(instance, bounds, deadline)
+    return _conclude(instance, bounds, deadline, certify)
+
+
+def _offer_baselines(instance: Instance, bounds: Bounds, deadline: Deadline) -> None:
+    reduced = bounds.question.reduced
+    if reduced.agents == 2:
+        bounds.offer("two-agent", baselines.two_agents(reduced))
+    bounds.offer_even_split()
+    if not bounds.settled and not deadline.passed:
+        bounds.offer("round-robin", reduced.merge(baselines.round_robin(instance)))
+
+
+def _conclude(instance: Instance, bounds: Bounds, deadline: Deadline, certify: bool) -> SolveResult:
+    assert bounds.best is not None and bounds.best.counts is not None and bounds.upper is not None
+    question, goal = bounds.question, bounds.goal
+    if not bounds.settled:
+        status = "unknown"
+    else:
+        status = "optimal" if goal is None else "exists" if bounds.upper <= goal else "none"
+    best = named(instance, question.reduced.expand(bounds.best.counts))
+    refuted = bounds.refuted if status in ("none", "optimal") else None
+    question = replace(question, c=bounds.lower - 1)
+    document = instance.to_dict() if certify and status != "unknown" else None
+    proven = True
+    if refuted and document:
+        verdict = call(partial(_prove, question, document, refuted), deadline)
+        refuted, proven = verdict or refuted, verdict is not None
+    refutation = refuted.refutation if refuted else None
+    certificate = None
+    if document and proven:
+        claim = {"kind": status, "c": bounds.upper if goal is None else goal, "consensus": question.consensus}
+        proof = ({} if status == "none" else {"allocation": best}) | (
+            {"refutation": refutation} if refuted else {}
+        )
+        certificate = {"version": VERSION, "claim": claim, "instance": document, "proof": proof}
+    return SolveResult(
+        status=status,
+        c=bounds.upper if status == "optimal" else goal,
+        consensus=question.consensus,
+        lower=bounds.lower,
+        upper=bounds.upper,
+        allocation=best if goal is None or status == "exists" else None,
+        best_allocation=best,
+        certified=status != "unknown" and (refuted is None or refutation is not None),
+        decided_by=None if status == "unknown" else (refuted or bounds.best).by,
+        explanation=explain(question, refutation, instance) if refutation else None,
+        seconds=deadline.elapsed,
+        certificate=certificate,
+    )
+
+
+def _prove(question: Question, document: dict[str, Any], refuted: Verdict) -> Verdict | None:
+    """A refutation whose checked formula is the one that the verifier will build from the document."""
+    if Document(document).problem != question.problem:
+        raise RuntimeError("internal error: the verifier reads the instance differently")
+    try:
+        verdict = refuted if refuted.refutation else shares.refute(question) or sat.decide(question)
+    except TooLarge:
+        return None
+    if verdict.counts is not None:
+        raise RuntimeError(f"internal error: {refuted.by} refuted a c that an allocation reaches")
+    return verdict
