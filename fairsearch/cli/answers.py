@@ -1,0 +1,97 @@
+"""Commands that answer a question about one instance or certificate."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import fairsearch
+from fairsearch.cli import options, output
+
+
+def check(
+    file: options.File,
+    allocation: Annotated[str, Argument(metavar="ALLOCATION", help="An allocation, or a --json result.")],
+    c: Annotated[int | None, Option("--c", help="Exit with 1 unless the allocation is EF-c.")] = None,
+    consensus: options.Consensus = False,
+    as_json: options.Json = False,
+) -> int:
+    """An allocation's least c, and the items to remove for each envious pair."""
+    from fairsearch.report import sentences
+
+    result = fairsearch.check(file, allocation, c=c, consensus=consensus)
+    output.emit(result, as_json, lambda: sentences.checked(result, c))
+    return output.REJECTED if result.fair is False else output.ANSWERED
+
+
+def solve(
+    file: options.File,
+    c: Annotated[int | None, Option("--c", help="Decide EF-c. Without it, find the least c.")] = None,
+    backend: Annotated[str, Option(help="auto, brute, local, cpsat or sat.")] = "auto",
+    consensus: options.Consensus = False,
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    certificate: options.CertificateOut = None,
+    as_json: options.Json = False,
+) -> int:
+    """Decide whether an EF-c allocation exists, or find the least c."""
+    from fairsearch.report import sentences
+
+    output.check_outputs(certificate=certificate)
+    result = fairsearch.solve(
+        file,
+        c,
+        backend=backend,
+        consensus=consensus,
+        time_limit=time_limit,
+        seed=seed,
+        certify=certificate is not None,
+    )
+    code = output.write_certificate(result.certificate, certificate, result.status)
+    output.emit(result, as_json, lambda: sentences.solved(result))
+    return code
+
+
+def verify(
+    certificate: Annotated[str, Argument(metavar="CERTIFICATE", help="A certificate, perhaps gzipped.")],
+    as_json: options.Json = False,
+) -> int:
+    """Check a certificate, without any solver."""
+    from fairsearch.report.words import printable
+
+    result = fairsearch.verify(certificate)
+    verdict = f"Valid. {result.statement}" if result.valid else f"Rejected: {result.reason}."
+    output.emit(result, as_json, lambda: printable(verdict))
+    return output.ANSWERED if result.valid else output.REJECTED
+
+
+def allocate(
+    file: options.File,
+    method: Annotated[
+        str, Option(help="discrepancy, consensus, round-robin, random, local-search or two-agent.")
+    ],
+    seed: options.Seed = 0,
+    polish: options.Polish = False,
+    as_json: options.Json = False,
+) -> int:
+    """Allocate by a fast method, and report the true c."""
+    from fairsearch.report import sentences
+
+    result = fairsearch.allocate(file, method, seed=seed, polish=polish)
+    output.emit(result, as_json, lambda: sentences.allocated(result))
+    return output.ANSWERED
+
+
+def wdisc(
+    sets: options.Sets = None,
+    agents: Annotated[int | None, Option(help="Take the sets of the Hadamard instance of this size.")] = None,
+    copies: options.Copies = None,
+    p: Annotated[str | None, Option("--p", help="The share, such as 1/2; by default 1/(2q + 1).")] = None,
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> int:
+    """A set system's weighted discrepancy, and the paper's bound on c from it."""
+    from fairsearch.report import sentences
+
+    result = fairsearch.wdisc(sets, agents=agents, copies=copies, p=p, time_limit=time_limit)
+    output.emit(result, as_json, lambda: sentences.weighed(result))
+    return output.UNKNOWN if result.status == "unknown" else output.ANSWERED

@@ -1,0 +1,123 @@
+"""Commands that make, convert and display instances."""
+
+import json
+from typing import Annotated
+
+from typer import Argument, Option
+
+import fairsearch
+from fairsearch.cli import options, output
+
+
+def construct(
+    name: Annotated[str, Argument(metavar="NAME", help="hadamard, star, hub or cycle.")],
+    agents: options.Agents = None,
+    sets: options.Sets = None,
+    copies: options.Copies = None,
+    model: Annotated[str, Option(help="externalities or asymmetric.")] = "externalities",
+    out: options.InstanceOut = None,
+    as_json: options.Json = False,
+) -> int:
+    """Build one of the named instances."""
+    output.check_outputs(instance=out)
+    return output.deliver(
+        fairsearch.construct(name, agents, sets=sets, copies=copies, model=model), out, as_json
+    )
+
+
+def generate(
+    family: Annotated[str, Argument(metavar="FAMILY", help="One of the four domains, standard or network.")],
+    agents: options.Agents = None,
+    items: Annotated[int | None, Option(help="The number of items.")] = None,
+    seed: options.Seed = 0,
+    max_value: options.MaxValue = None,
+    graph: Annotated[str | None, Option(metavar="FILE", help="An edge list of friends and rivals.")] = None,
+    base: Annotated[str | None, Option(metavar="FILE", help="The standard instance under a network.")] = None,
+    out: options.InstanceOut = None,
+    as_json: options.Json = False,
+) -> int:
+    """Draw a random instance."""
+    output.check_outputs(instance=out)
+    instance = fairsearch.generate(
+        family, agents, items, seed=seed, max_value=max_value, graph=graph, base=base
+    )
+    return output.deliver(instance, out, as_json)
+
+
+def convert(
+    file: options.File,
+    out: Annotated[str, Option(metavar="FILE", help="Write the instance here: .json, .json.gz or .npz.")],
+    model: Annotated[str | None, Option(help="Move to the externalities or the asymmetric model.")] = None,
+    encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1251.")] = None,
+    decimal: Annotated[str | None, Option(help="The decimal mark: a point or a comma.")] = None,
+    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
+    as_json: options.Json = False,
+) -> int:
+    """Rewrite an instance in another format or model, or settle how to read it."""
+    from fairsearch.report.layout import title
+
+    instance = fairsearch.convert(file, out, model=model, encoding=encoding, decimal=decimal, sheet=sheet)
+    output.emit(instance, as_json, lambda: f"Wrote {out}: {title(instance)}.")
+    return output.ANSWERED
+
+
+def _print_text(text: str, out: str | None, as_json: bool) -> int:
+    if as_json:
+        output.say(json.dumps({"text": text if out is None else None, "out": out}))
+    else:
+        output.say(text.rstrip("\n") if out is None else f"Wrote {out}.")
+    return output.ANSWERED
+
+
+def show(
+    file: options.File,
+    allocation: Annotated[
+        str | None, Option(metavar="FILE", help="Show this allocation and its envy.")
+    ] = None,
+    latex: Annotated[bool, Option("--latex", help="LaTeX tables, to paste into a paper.")] = False,
+    standalone: Annotated[bool, Option("--standalone", help="LaTeX as a whole document.")] = False,
+    consensus: options.Consensus = False,
+    out: Annotated[
+        str | None, Option(metavar="FILE", help="Write .txt or .tex, or draw .png, .svg, .pdf.")
+    ] = None,
+    as_json: options.Json = False,
+) -> int:
+    """An instance or an allocation, as a table, LaTeX or a picture."""
+    text = fairsearch.show(file, allocation, latex=latex, standalone=standalone, consensus=consensus, out=out)
+    return _print_text(text, out, as_json)
+
+
+def export(
+    file: Annotated[str | None, Argument(metavar="[FILE]", help="An instance or a certificate.")] = None,
+    format: Annotated[str | None, Option(help="dimacs, opb, lrat or qdimacs.")] = None,
+    c: Annotated[int | None, Option("--c", help="How many items may be removed; 1 by default.")] = None,
+    consensus: options.Consensus = False,
+    domain: Annotated[str | None, Option(help=f"For qdimacs: {options.DOMAIN_HELP}")] = None,
+    agents: options.Agents = None,
+    items: Annotated[int | None, Option(help="The number of items.")] = None,
+    max_value: options.MaxValue = None,
+    out: Annotated[
+        str | None, Option(metavar="FILE", help="Write here; the extension sets the format.")
+    ] = None,
+    as_json: options.Json = False,
+) -> int:
+    """A formula or a proof, for outside solvers and checkers."""
+    text = fairsearch.export(
+        file,
+        format,
+        c=c,
+        consensus=consensus,
+        domain=domain,
+        agents=agents,
+        items=items,
+        max_value=max_value,
+        out=out,
+    )
+    return _print_text(text, out, as_json)
+
+
+def warm_up() -> int:
+    """Compile the kernels now, rather than on first use."""
+    fairsearch.warm_up()
+    print("The kernels are compiled.")
+    return output.ANSWERED

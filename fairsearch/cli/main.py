@@ -1,0 +1,65 @@
+"""The `fairsearch` command."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated, NoReturn
+
+import typer
+
+import fairsearch
+from fairsearch.cli import answers, files, output, research
+from fairsearch.core.errors import InputError, InputWarning
+
+_MAX_PRINTED_DIGITS = 100_000  # Rows are scaled to integers, which can be far longer than any value read.
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for _command in (
+    *(answers.check, answers.solve, answers.verify, research.search, research.shrink, research.prove),
+    *(files.construct, files.generate, answers.allocate, research.compare, answers.wdisc),
+    *(files.show, files.export, files.convert, files.warm_up),
+):
+    app.command(short_help=_command.__doc__)(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Exact, certified answers about envy-freeness up to c items (EF-c) under externalities.
+
+    Exit codes: 0 answered, 1 rejected, 2 bad input, 3 unknown, 130 interrupted.
+    """
+    if version or context.invoked_subcommand is None:
+        print(f"fairsearch {fairsearch.__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command, and return its exit code."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: output.note(f"warning: {message}")
+        try:
+            return app(arguments, prog_name="fairsearch", standalone_mode=False) or output.ANSWERED
+        except InputError as error:
+            output.note(f"error: {error}")
+        except typer.TyperException as error:
+            output.note(f"error: {error.format_message()}")
+        except MemoryError:
+            output.note("out of memory")
+            return output.UNKNOWN
+        except KeyboardInterrupt:
+            return output.INTERRUPTED
+    return output.BAD_INPUT
+
+
+def main() -> NoReturn:
+    # Starting BLAS threads costs more than most commands take, and nothing here uses them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.set_int_max_str_digits(_MAX_PRINTED_DIGITS)
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    sys.exit(run(sys.argv[1:]))

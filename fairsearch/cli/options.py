@@ -1,0 +1,32 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+DOMAIN_HELP = "binary-no-chores, binary, no-chores or additive."
+
+File = Annotated[
+    str, Argument(metavar="FILE", help="An instance: JSON, CSV, TSV, xlsx, npz, Spliddit or fairpyx.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+C = Annotated[int, Option("--c", help="How many items may be removed.")]
+Consensus = Annotated[bool, Option("--consensus", help="Every row must accept every pair of bundles.")]
+Seed = Annotated[int, Option(help="Seed for every random choice.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop then, with what is known so far.")]
+CertificateOut = Annotated[str | None, Option(metavar="OUT", help="Write a certificate here; .gz gzips it.")]
+InstanceOut = Annotated[
+    str | None, Option(metavar="FILE", help="Write the instance here: .json, .json.gz or .npz.")
+]
+Agents = Annotated[int | None, Option(help="The number of agents.")]
+MaxValue = Annotated[int | None, Option(help="Whole values up to this size.")]
+Sets = Annotated[str | None, Option(metavar="FILE", help="A set system of your own, as JSON.")]
+Copies = Annotated[int | None, Option(help="Copies of every type, in place of the default.")]
+CampaignFile = Annotated[
+    str | None, Option(metavar="FILE", help="Record jobs in this SQLite file, and resume from it.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")]
+WorkerCount = Annotated[int | None, Option(help="Local processes; by default one for each core.")]
+Polish = Annotated[
+    bool, Option("--polish", help="Also run local search from the result, and report it apart.")
+]

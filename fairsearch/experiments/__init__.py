@@ -1,0 +1,1 @@
+"""Allocators measured against the optimum."""

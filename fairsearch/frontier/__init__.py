@@ -1,0 +1,1 @@
+"""Counterexamples, shrinking, existence proofs and campaigns."""

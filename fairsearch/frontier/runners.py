@@ -1,0 +1,90 @@
+"""Where a campaign's jobs run: in local processes, or on a Dask cluster."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, Protocol
+
+from fairsearch.core.errors import InputError, brief, import_extra
+from fairsearch.runtime.clock import Deadline
+from fairsearch.runtime.workers import Ended, Workers, call
+
+Job = Callable[[], dict[str, Any]]
+Finished = tuple[dict[str, Any], float]  # A job's result, and the seconds that it took.
+
+_LONGEST_REMOTE_JOB = 3_600
+_CONNECT_SECONDS = 10
+
+
+class Runner(Protocol):
+    @property
+    def capacity(self) -> int: ...
+
+    def submit(self, key: str, job: Job, deadline: Deadline) -> None: ...
+
+    def collect(self, deadline: Deadline) -> tuple[str, Finished | None] | None:
+        """The next job to end, with None for its result if it died. None if the deadline passes first."""
+
+    def close(self) -> None: ...
+
+
+def _timed(job: Job) -> Finished:
+    began = time.monotonic()
+    return job(), time.monotonic() - began
+
+
+class LocalRunner:
+    def __init__(self, processes: int) -> None:
+        self.capacity = processes
+        self._workers = Workers()
+
+    def submit(self, key: str, job: Job, deadline: Deadline) -> None:
+        self._workers.start(key, lambda: [_timed(job)])
+
+    def collect(self, deadline: Deadline) -> tuple[str, Finished | None] | None:
+        for key, event in self._workers.events(deadline):
+            self._workers.stop(key)
+            return key, None if isinstance(event, Ended) else event
+        return None
+
+    def close(self) -> None:
+        self._workers.__exit__()
+
+
+def _isolated(job: Job, seconds: float) -> Finished | None:
+    """Dask can neither cancel a task nor bear one that holds the GIL, so the job gets its own process."""
+    return call(partial(_timed, job), Deadline.after(seconds))
+
+
+class DaskRunner:
+    def __init__(self, address: str, deadline: Deadline) -> None:
+        self._distributed = import_extra("distributed", "cluster", "--scheduler")
+        try:
+            wait = max(1.0, min(deadline.left, _CONNECT_SECONDS))
+            self._client = self._distributed.Client(address, timeout=wait, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"scheduler {brief(address)}: cannot connect: {brief(error)}") from None
+        self._keys: dict[Any, str] = {}
+
+    @property
+    def capacity(self) -> int:
+        return max(1, sum(self._client.nthreads().values()))
+
+    def submit(self, key: str, job: Job, deadline: Deadline) -> None:
+        seconds = min(deadline.left + 1, _LONGEST_REMOTE_JOB)
+        self._keys[self._client.submit(_isolated, job, seconds, pure=False)] = key
+
+    def collect(self, deadline: Deadline) -> tuple[str, Finished | None] | None:
+        lost = (self._distributed.KilledWorker, self._distributed.CancelledError, OSError)
+        while not deadline.passed:
+            for future in [future for future in self._keys if future.done()]:
+                finished = None
+                with suppress(*lost):
+                    finished = future.result(timeout=min(deadline.left + 1, 60))
+                return self._keys.pop(future), finished
+            time.sleep(0.02)
+        return None
+
+    def close(self) -> None:
+        self._client.close()

@@ -1,0 +1,122 @@
+"""Pictures of an instance, and of an allocation's envy."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fairsearch.checking.check import CheckResult
+from fairsearch.core.instance import Instance
+from fairsearch.report.figures import label, new_figure
+from fairsearch.report.layout import decimal, lay_out
+from fairsearch.report.words import plural
+
+_ROWS_PER_PANEL = 48
+_MOST_PANELS = 3
+_MOST_LABELS = 64
+_MOST_LABELLED_ARCS = 40
+_MOST_DRAWN_ARCS = 1_500
+
+
+def _ticks(axis: Any, names: list[str], **style: Any) -> None:
+    step = math.ceil(len(names) / _MOST_LABELS) or 1
+    axis.set_ticks(range(0, len(names), step), names[::step], **style)
+
+
+def instance_picture(instance: Instance) -> Any:
+    """A heat map of the values: blue for positive, red for negative."""
+    layout = lay_out(instance)
+    top = max((max(value, -value) for row in layout.values for value in row), default=0) or 1
+    shades = np.array([[float(Fraction(value) / top) for value in row] for row in layout.values])
+    panels = max(1, min(_MOST_PANELS, math.ceil(len(shades) / _ROWS_PER_PANEL)))
+    height, width = math.ceil(len(shades) / panels), len(layout.items)
+    cell = 0.5 if max(height, width) <= 12 else 0.22
+    figure = new_figure(
+        max(5.5, panels * (min(width, _MOST_LABELS) * cell + 1.8)), min(height, _MOST_LABELS) * cell + 1.6
+    )
+    figure.suptitle(f"{layout.title}\nrows: {' / '.join(layout.headings)}", fontsize=10)
+    items = [
+        label(item) + (f" (x{layout.copies[k]})" if layout.copies else "")
+        for k, item in enumerate(layout.items)
+    ]
+    for panel, axes in enumerate(figure.subplots(1, panels, squeeze=False)[0]):
+        part = slice(panel * height, (panel + 1) * height)
+        if not shades[part].size:
+            axes.set_axis_off()
+            continue
+        axes.imshow(shades[part], cmap="RdBu", vmin=-1.6, vmax=1.6, aspect="auto", interpolation="nearest")
+        _ticks(axes.xaxis, items, fontsize=8, rotation=90 if max(map(len, items)) > 3 else 0)
+        _ticks(axes.yaxis, [" / ".join(map(label, names)) for names in layout.labels[part]], fontsize=8)
+        if max(height, width) <= _MOST_LABELS:
+            for r, (names, row) in enumerate(zip(layout.labels[part], layout.values[part])):
+                if r and names[0] != layout.labels[part][r - 1][0]:
+                    axes.axhline(r - 0.5, color="black", linewidth=0.6)
+                for k, text in enumerate(map(decimal, row)):
+                    if len(text) <= cell * 14:
+                        axes.text(k, r, text, ha="center", va="center", fontsize=5 + 8 * cell)
+    return figure
+
+
+def envy_picture(agents: tuple[str, ...], result: CheckResult) -> Any:
+    """The envy graph. Where its arcs are too many to label, a matrix beside it gives each one's c."""
+    from matplotlib import colormaps
+
+    crowded = len(result.envy) > _MOST_LABELLED_ARCS
+    side = min(9.0, 4.5 + len(agents) / 8)
+    figure = new_figure(side * (1 + crowded), side + 0.4)
+    figure.suptitle(
+        f"{'consensus ' * result.consensus}c = {result.c}; {plural(len(result.envy), 'envious pair')}"
+    )
+    graph, *matrix = figure.subplots(1, 1 + crowded, squeeze=False)[0]
+    palette = colormaps["YlOrRd"]
+    colours = {
+        c: palette(0.35 + 0.6 * float(Fraction(c, result.c))) for c in {pair.c for pair in result.envy}
+    }
+    _draw_graph(graph, agents, result, colours, labelled=not crowded)
+    for axes in matrix:
+        _draw_matrix(axes, agents, result, colours)
+    return figure
+
+
+def _draw_graph(
+    axes: Any, agents: tuple[str, ...], result: CheckResult, colours: dict[int, Any], labelled: bool
+) -> None:
+    from matplotlib.patches import FancyArrowPatch
+
+    turn = {agent: 2 * math.pi * k / len(agents) for k, agent in enumerate(agents)}
+    place = {agent: np.array([math.sin(angle), math.cos(angle)]) for agent, angle in turn.items()}
+    bend = 0.15
+    for pair in sorted(result.envy, key=lambda pair: pair.c)[-_MOST_DRAWN_ARCS:]:
+        start, end = place[pair.agent], place[pair.towards]
+        style = {"linewidth": 1.6 if labelled else 0.5, "mutation_scale": 16 if labelled else 7}
+        arrow = {"arrowstyle": "-|>", "connectionstyle": f"arc3,rad={bend}", "shrinkA": 6, "shrinkB": 6}
+        axes.add_patch(FancyArrowPatch(tuple(start), tuple(end), color=colours[pair.c], **arrow, **style))  # type: ignore[arg-type]
+        if labelled:
+            across = np.array([end[1] - start[1], start[0] - end[0]])
+            spot = 0.6 * start + 0.4 * end + 0.48 * bend * across
+            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": colours[pair.c]}
+            axes.text(*spot, str(pair.c), ha="center", va="center", bbox=box)
+    for agent, spot in place.items():
+        axes.plot(*spot, "o", color="#2b5d8a", markersize=8)
+        if len(agents) <= _MOST_LABELS:
+            flush = "center" if abs(spot[0]) < 0.3 else "left" if spot[0] > 0 else "right"
+            axes.text(*(1.09 * spot), label(agent), ha=flush, va="center", fontsize=9)
+    axes.set(xlim=(-1.3, 1.3), ylim=(-1.2, 1.2), aspect="equal", title="an arc points from the envious agent")
+    axes.title.set_fontsize(9)
+    axes.set_axis_off()
+
+
+def _draw_matrix(axes: Any, agents: tuple[str, ...], result: CheckResult, colours: dict[int, Any]) -> None:
+    index = {agent: k for k, agent in enumerate(agents)}
+    image = np.ones((len(agents), len(agents), 4))
+    for pair in result.envy:
+        image[index[pair.agent], index[pair.towards]] = (*colours[pair.c][:3], 0.7)
+        if len(agents) <= _MOST_LABELS:
+            axes.text(
+                index[pair.towards], index[pair.agent], str(pair.c), ha="center", va="center", fontsize=7
+            )
+    axes.imshow(image, interpolation="nearest")
+    _ticks(axes.xaxis, list(map(label, agents)), fontsize=7, rotation=90)
+    _ticks(axes.yaxis, list(map(label, agents)), fontsize=7)
+    axes.set(xlabel="envied agent", ylabel="envious agent")

@@ -1,0 +1,62 @@
+"""An instance, or an allocation of it, for people to look at."""
+
+from typing import Any
+
+from fairsearch.checking.check import check
+from fairsearch.core.allocation import named
+from fairsearch.core.errors import InputError
+from fairsearch.formats.allocations import load_counts
+from fairsearch.formats.instances import load
+from fairsearch.formats.text import suffix
+from fairsearch.report.figures import require_picture_path, save_figure
+from fairsearch.report.latex import instance_latex
+from fairsearch.report.pictures import envy_picture, instance_picture
+from fairsearch.report.text import allocation_table, envy_table, instance_table
+from fairsearch.runtime.files import PathLike, write_atomically
+
+_MOST_VALUES = 5_000_000
+
+
+def show(
+    instance: Any,
+    allocation: Any = None,
+    *,
+    latex: bool = False,
+    standalone: bool = False,
+    consensus: bool = False,
+    out: PathLike | None = None,
+) -> str:
+    """The instance as a table or, with an allocation, its bundles and envy. `latex` gives LaTeX tables.
+
+    `out` gets that text if it ends in `.txt` or `.tex`, and a picture if in `.png`, `.svg` or `.pdf`.
+
+    >>> print(show([[3, 0.5], [1, 2]]))
+    2 agents, 2 items; standard model; no-chores
+    <BLANKLINE>
+    agent  x1   x2
+    -----  --  ---
+    a1      3  0.5
+    a2      1    2
+    """
+    instance, kind = load(instance), None if out is None else suffix(out)
+    latex = latex or standalone or kind == ".tex"
+    drawn = out is not None and kind not in (".txt", ".tex")
+    if out is not None and drawn:
+        require_picture_path(out)
+    if allocation is None:
+        if instance._numerators.size > _MOST_VALUES:
+            raise InputError(f"an instance of more than {_MOST_VALUES:,} values is too large to show")
+        text = instance_latex(instance, standalone) if latex else instance_table(instance)
+        figure = instance_picture(instance) if drawn else None
+    elif latex:
+        raise InputError("LaTeX is for the instance alone; leave out the allocation")
+    else:
+        bundles = named(instance, load_counts(instance, allocation))
+        result = check(instance, bundles, consensus=consensus)
+        text = f"{allocation_table(bundles)}\n\n{envy_table(result)}"
+        figure = envy_picture(instance.agents, result) if drawn else None
+    if out is not None and drawn:
+        save_figure(figure, out)
+    elif out is not None:
+        write_atomically(out, f"{text}\n".encode())
+    return text
