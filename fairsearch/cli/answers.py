@@ -26,7 +26,7 @@ def check(
 def solve(
     file: options.File,
     c: Annotated[int | None, Option("--c", help="Decide EF-c. Without it, find the least c.")] = None,
-    backend: Annotated[str, Option(help="auto, brute, local, cpsat or sat.")] = "auto",
+    backend: Annotated[str, Option(help="auto, brute, local, cpsat, sat or bundles.")] = "auto",
     consensus: options.Consensus = False,
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,

@@ -22,8 +22,11 @@ def search(
     c: options.C = 1,
     max_value: options.MaxValue = None,
     consensus: options.Consensus = False,
-    strategy: Annotated[str | None, Option(help="complete (the default), anneal, symmetric or hub.")] = None,
+    strategy: Annotated[
+        str | None, Option(help="complete (the default), anneal, symmetric, sample or hub.")
+    ] = None,
     start: Annotated[str | None, Option("--from", help="Start from this file, or this construction.")] = None,
+    copies: Annotated[list[str] | None, Option(metavar="LIST", help="Fix each type's copies: 7,7,6.")] = None,
     out: options.InstanceOut = None,
     certificate: options.CertificateOut = None,
     time_limit: options.TimeLimit = None,
@@ -32,7 +35,7 @@ def search(
     scheduler: options.Scheduler = None,
     workers: options.WorkerCount = None,
     jobs: Annotated[int | None, Option(help="End a heuristic search after so many jobs.")] = None,
-    job_seconds: Annotated[float | None, Option(help="The length of a heuristic job; 2 by default.")] = None,
+    job_seconds: Annotated[float | None, Option(help="The length of a heuristic job.")] = None,
     as_json: options.Json = False,
 ) -> int:
     """Find an instance with no EF-c allocation, fewest items first."""
@@ -49,6 +52,7 @@ def search(
             consensus=consensus,
             strategy=strategy,
             start=start,
+            copies=_numbers("copies", copies),
             jobs=jobs,
             job_seconds=job_seconds,
             certify=certificate is not None,

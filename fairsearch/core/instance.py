@@ -132,7 +132,7 @@ class Instance:
             return table
         if self._model == "externalities":
             return table[i] - table
-        rows = np.tile(table, (len(self._agents), 1))
+        rows = np.repeat(table[None], len(self._agents), axis=0)
         rows[i] = 0
         return rows
 

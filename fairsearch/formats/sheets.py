@@ -175,8 +175,9 @@ def _below_title(grid: Grid) -> Grid:
     widest = max(len(cells) for _, cells in grid)
     for position, (_, cells) in enumerate(grid):
         following = grid[position + 1][1] if position + 1 < len(grid) else []
-        above_header = not any(map(is_numeric, following)) or len(cells) == 1 < widest - 1
-        if any(map(is_numeric, cells)) or len(cells) == widest or not above_header:
+        above_header = bool(following) and not any(map(is_numeric, following))
+        lone_text = len(cells) == 1 < widest - 1 and not is_numeric(cells[0])
+        if len(cells) == widest or not (above_header or lone_text):
             return grid[position:]
     return grid
 

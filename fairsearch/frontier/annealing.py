@@ -30,10 +30,8 @@ def anneal(attempt: Attempt, symmetric: bool = False) -> dict[str, Any]:
     chance, deadline, goal = attempt.chance(), Deadline.after(attempt.seconds), attempt.goal
     best = missed(math.inf, "no instance of this size can be enumerated")
     for tried in range(1, 10**9):
-        if attempt.start:
-            copies, renaming = list(attempt.start.copies), None
-        else:
-            copies, renaming = _draw_shape(attempt, chance, symmetric, tried)
+        given = attempt.given_copies()
+        copies, renaming = (given, None) if given else _draw_shape(attempt, chance, symmetric, tried)
         if copies:
             start = attempt.start.tensor if attempt.start else None
             fewest, tensor = _Annealer(goal, copies, renaming, start, chance).run(deadline)

@@ -24,9 +24,14 @@ class Attempt:
     goal: Goal
     max_items: int | None
     start: Start | None
+    copies: tuple[int, ...] | None
     seed: int
     number: int
     seconds: float
+
+    def given_copies(self) -> list[int] | None:
+        copies = self.start.copies if self.start else self.copies
+        return None if copies is None else list(copies)
 
     def chance(self) -> random.Random:
         return random.Random(f"{self.seed} {self.number}")

@@ -11,6 +11,7 @@ from fairsearch.frontier.screening import effort_to_allocate, is_counterexample
 from fairsearch.runtime.clock import Deadline
 
 _TRIALS = 3
+_GIVING_UP_PER_AGENT = 1_000  # The steps that a failed local search counts for.
 _EXACT_SECONDS = 3.0
 
 
@@ -30,12 +31,9 @@ def climb(attempt: Attempt) -> dict[str, Any]:
             goal.question(trial.tensor, trial.copies, chance.getrandbits(30)) for _ in range(_TRIALS)
         ]
         efforts = [effort_to_allocate(question) for question in questions]
-        if not any(efforts):
-            answer = is_counterexample(questions[0], _EXACT_SECONDS)
-            if answer:
-                return found(trial.tensor, trial.copies)
-        ceiling = 1_000 * goal.agents
-        score = sum(effort or ceiling for effort in efforts) / _TRIALS
+        if not any(efforts) and is_counterexample(questions[0], _EXACT_SECONDS):
+            return found(trial.tensor, trial.copies)
+        score = sum(effort or _GIVING_UP_PER_AGENT * goal.agents for effort in efforts) / _TRIALS
         if score >= hardness * 0.9:
             current, hardness, hardest = trial, score, max(hardest, score)
     return missed(-hardest, f"an instance on which local search takes about {hardest:,.0f} steps")

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from fairsearch.core.errors import InputError
-from fairsearch.frontier import annealing, climbing, hubs
+from fairsearch.frontier import annealing, climbing, hubs, sampling
 from fairsearch.frontier.attempt import Attempt
 from fairsearch.frontier.campaign import Campaign, Resources
 from fairsearch.frontier.cases import FOUND
+from fairsearch.frontier.ensemble import table_entries
 from fairsearch.frontier.goal import Counterexample, confirm
 from fairsearch.runtime.progress import Progress
 from fairsearch.solvers import cpsat
@@ -31,6 +32,7 @@ def _anneal(attempt: Attempt) -> dict[str, Any]:
 STRATEGIES: dict[str, Strategy] = {
     "anneal": _anneal,
     "symmetric": partial(annealing.anneal, symmetric=True),
+    "sample": sampling.search_by_sampling,
     "hub": hubs.search_hubs,
 }
 
@@ -53,6 +55,7 @@ def hunt(strategy: str, first: Attempt, jobs: int | None, resources: Resources) 
         "task": strategy,
         **goal.settings(),
         "max_items": first.max_items,
+        "copies": first.copies,
         "seed": first.seed,
         "start": start and hashlib.sha256(start).hexdigest(),
     }
@@ -77,16 +80,21 @@ def _require_applicable(strategy: str, attempt: Attempt) -> None:
         raise InputError(f"the {strategy} strategy needs at least 2 agents")
     if strategy == "hub" and not 3 <= goal.agents <= hubs.MAX_AGENTS:
         raise InputError(f"the hub strategy takes 3 to {hubs.MAX_AGENTS} agents")
-    if strategy == "symmetric" and attempt.start:
-        raise InputError(
-            "the symmetric strategy draws its own instances; use anneal or hub to start from one"
-        )
-    if strategy != "hub" and not attempt.start:
+    given = attempt.given_copies()
+    if (strategy == "symmetric" and given) or (strategy == "hub" and attempt.copies):
+        raise InputError(f"the {strategy} strategy chooses its own copies, so it cannot start from these")
+    if strategy == "sample":
+        if goal.consensus or goal.agents > sampling.MAX_AGENTS:
+            raise InputError(
+                f"the sample strategy takes up to {sampling.MAX_AGENTS} agents, and no consensus"
+            )
+        if given and table_entries(goal.agents, given) > sampling.MAX_TABLE_ENTRIES:
+            raise InputError("the sample strategy lists all small bundles, and these copies make too many")
+    elif strategy != "hub" and not attempt.start:
         n = goal.agents
         fewest = goal.c + 1 if goal.domain.chores else goal.c * n + 1
-        copies = [n - 1] * min(fewest // (n - 1), 64) + [fewest % (n - 1)]
+        copies = given or [n - 1] * min(fewest // (n - 1), 64) + [fewest % (n - 1)]
         if annealing.pool_entries(n, copies) > annealing.MAX_POOL_ENTRIES:
             raise InputError(
-                f"the {strategy} strategy lists all allocations, and {n} agents have too many: "
-                "use the hub strategy, or start from an instance"
+                f"the {strategy} strategy lists all allocations, and there are too many: use sample or hub"
             )

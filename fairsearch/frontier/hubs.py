@@ -76,7 +76,7 @@ def _at_most(sets: Array, count: int, chance: random.Random) -> Array:
 
 
 def _geometric_sets(chance: random.Random, count: int) -> Array:
-    """Points of a projective space, all or an affine or random part, and the complements of its hyperplanes."""
+    """The complements of a projective space's hyperplanes, on all its points or a part of them."""
     prime, dimension = chance.choice(_GEOMETRIES)
     vectors = product(range(prime), repeat=dimension)
     normals = np.array([v for v in vectors if next((entry for entry in v if entry), 0) == 1])
@@ -88,7 +88,7 @@ def _geometric_sets(chance: random.Random, count: int) -> Array:
 
 
 def _fewest_copies(sets: Array, agents: int, slack: int) -> list[int] | None:
-    """The fewest copies, if any, under which the hub must meet every set but has too few items to."""
+    """The fewest copies, if any, under which the hub has too few items to meet every set, yet must."""
     masks = {int("".join(map(str, column)), 2) for column in sets.T.tolist()}
     met, size = {0}, -1
     while (1 << len(sets)) - 1 not in met and len(met) * len(masks) <= _MAX_BUNDLES and size < sets.shape[1]:

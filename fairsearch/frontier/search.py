@@ -1,5 +1,6 @@
 """Find an instance with no EF-c allocation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -58,6 +59,7 @@ def search(
     consensus: bool = False,
     strategy: str | None = None,
     start: Any = None,
+    copies: Sequence[int] | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     certify: bool = False,
@@ -71,7 +73,8 @@ def search(
     """Look for an instance in the domain with no EF-c allocation. A find is always certified.
 
     The `complete` strategy goes by rising numbers of items, and with `certify` proves its "none". The
-    others are `anneal`, `symmetric` and `hub`; `start` seeds one with an instance or a construction's name.
+    others are `anneal`, `symmetric`, `sample` and `hub`. `start` seeds one with an instance or the name of a
+    construction, and `copies` fixes the types that it searches over.
 
     >>> result = search("additive", 3, max_value=2)
     >>> result.status, result.items, result.minimal
@@ -88,13 +91,17 @@ def search(
         raise InputError("search needs a domain and a number of agents, or an instance to start from")
     goal = Goal.checked(domain, max_value, agents, c, consensus)
     if strategy == "complete":
-        if origin or jobs is not None or job_seconds is not None:
-            raise InputError("a start, jobs and job-seconds apply to the heuristic strategies only")
+        if origin or copies or jobs is not None or job_seconds is not None:
+            raise InputError("a start, copies, jobs and job-seconds apply to the heuristic strategies only")
         result = _complete(goal, max_items, resources, seed, certify)
     else:
-        seconds = _JOB_SECONDS if job_seconds is None else Deadline.after(job_seconds).left
+        usual = _JOB_SECONDS * (15 if strategy == "sample" else 1)
+        seconds = usual if job_seconds is None else Deadline.after(job_seconds).left
+        shape = tuple(whole("copies", count, 1) for count in copies) if copies else None
+        if shape and (origin or sum(shape) > (max_items or sum(shape))):
+            raise InputError("copies go neither with a start nor past max-items")
         goal, seeded = _heuristic_goal(goal, origin, strategy, max_items)
-        attempt = Attempt(goal, max_items, seeded, seed, 0, seconds)
+        attempt = Attempt(goal, max_items, seeded, shape, seed, 0, seconds)
         result = _heuristic(strategy, attempt, None if jobs is None else whole("jobs", jobs, 1), resources)
     items = sum(result.instance.copies) if result.instance else None
     return replace(result, items=items, seconds=resources.deadline.elapsed)
@@ -133,7 +140,7 @@ def _complete(
 def _heuristic_goal(
     goal: Goal, origin: Instance | None, strategy: str, max_items: int | None
 ) -> tuple[Goal, Start | None]:
-    start, top = None, _HEURISTIC_MAX_VALUE
+    start, top = None, LARGEST_MAX_VALUE if strategy == "sample" else _HEURISTIC_MAX_VALUE
     if max_items == 0:
         raise InputError("max-items must be at least 1 for a heuristic strategy")
     if origin:

@@ -5,10 +5,11 @@ from fairsearch.kernels.backtrack import backtrack
 from fairsearch.kernels.cover import cover
 from fairsearch.kernels.native import is_compiled, native
 from fairsearch.kernels.repair import repair
+from fairsearch.kernels.sample import sample
 
 
 def warm_up() -> None:
     """Compile every kernel that is not cached yet, so that no later time limit is spent on it."""
-    for kernel in (repair, backtrack, anneal, cover):
+    for kernel in (repair, backtrack, anneal, sample, cover):
         if not is_compiled(kernel):
             native(kernel)

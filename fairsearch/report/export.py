@@ -31,8 +31,8 @@ def export(
     certificate and no `c`, `dimacs` is the formula that its proof refutes and `lrat` is that proof. For a
     domain, agents and items, `qdimacs` is true just when a counterexample of that size exists.
 
-    >>> export([[1], [1]], "opb", c=0).splitlines()[0]
-    '* #variable= 2 #constraint= 6'
+    >>> export([[1], [2]], "opb").splitlines()[-1]
+    '-1 x1 +1 x2 >= -1 ;'
     """
     by_name = "" if out is None else suffix(out)[1:]
     default = by_name if by_name in _FORMATS else "qdimacs" if source is None else "dimacs"

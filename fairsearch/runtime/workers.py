@@ -18,6 +18,7 @@ from typing import Any, NoReturn, Self, TypeVar
 
 from fairsearch.core.errors import InputError
 from fairsearch.runtime.clock import Deadline
+from fairsearch.verifier.reading import TooLarge
 
 T = TypeVar("T")
 Task = Callable[[], Iterable[Any]]
@@ -159,6 +160,8 @@ def _guarded(task: Task) -> Iterator[Any]:
         yield Ended()
     except MemoryError:
         yield Ended(killed=True)
+    except TooLarge as error:
+        yield _Raised(InputError(f"past a limit: {error}"))
     except InputError as error:
         yield _Raised(error)
     except Exception:

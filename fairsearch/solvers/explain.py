@@ -19,8 +19,8 @@ def explain(question: Question, refutation: dict[str, Any], instance: Instance) 
     if "weights" in refutation:
         return (
             f"{premise}, and the bound can be rounded because items are whole. The share bounds and the envy "
-            f"conditions then contradict each other: the proof adds up {len(refutation['weights']):,} of these "
-            "inequalities, with weights, into one that no counts can meet."
+            f"conditions then contradict each other: the proof adds up {len(refutation['weights']):,} of "
+            "these inequalities, with weights, into one that no counts can meet."
         )
     if "agent" not in refutation:
         return None
@@ -45,7 +45,12 @@ def explain(question: Question, refutation: dict[str, Any], instance: Instance) 
             f"No bundle meets these {len(bounds)} bounds at once: each choice of items within the upper "
             "bounds falls short of a lower bound."
         )
-    lines.append(f"An LRAT proof of {len(refutation['lrat']):,} steps goes through the cases.")
+    method, steps = (
+        ("An LRAT proof", len(refutation["lrat"]))
+        if "lrat" in refutation
+        else ("A search", refutation["steps"])
+    )
+    lines.append(f"{method} of {steps:,} steps goes through the cases.")
     return "\n".join(lines)
 
 

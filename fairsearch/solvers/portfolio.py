@@ -12,7 +12,7 @@ from fairsearch.core.envy import least_c
 from fairsearch.core.errors import InputError
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.workers import Ended, Workers
-from fairsearch.solvers import brute, cpsat, local, sat, shares
+from fairsearch.solvers import brute, bundles, cpsat, local, sat, shares
 from fairsearch.solvers.question import Backend, Question, Verdict
 from fairsearch.verifier.reading import TooLarge
 
@@ -21,6 +21,7 @@ BACKENDS: dict[str, Backend] = {
     "local": local.BACKEND,
     "cpsat": cpsat.BACKEND,
     "sat": sat.BACKEND,
+    "bundles": bundles.BACKEND,
 }
 
 Finding = tuple[int, Verdict]  # With counts, the c that they reach; without, the c that is refuted.
@@ -157,6 +158,14 @@ def _from_above(bounds: Bounds, decide: Decider) -> Iterator[Finding]:
         yield finding
 
 
+def refute_cheaply(question: Question) -> Verdict | None:
+    """Share bounds, and then the search by bundles if it applies. Either one's "none" is certified."""
+    try:
+        return shares.refute(question) or (None if bundles.obstacle(question) else bundles.decide(question))
+    except TooLarge:
+        return None
+
+
 def _in_background(bounds: Bounds) -> Iterator[Finding]:
     # CP-SAT's threads would otherwise starve the lanes that usually answer first.
     os.nice(_BACKGROUND_NICENESS)
@@ -173,7 +182,7 @@ def run_auto(bounds: Bounds, deadline: Deadline) -> None:
         return
     with Workers() as workers:
         workers.start("search", lambda: _from_above(bounds, _hunt))
-        workers.start("shares", lambda: _ascend(bounds, shares.refute))
+        workers.start("certified", lambda: _ascend(bounds, refute_cheaply))
         workers.start("complete", lambda: _in_background(bounds))
         for lane, finding in workers.events(deadline):
             if not isinstance(finding, Ended):

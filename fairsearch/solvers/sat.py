@@ -6,12 +6,12 @@ from fairsearch.verifier.cnf import encode
 from fairsearch.verifier.model import allocation_model
 
 
-def decide(question: Question) -> Verdict:
+def decide(question: Question, conflicts: int | None = None) -> Verdict | None:
     model = allocation_model(question.problem, question.c, question.consensus)
     formula, numbers = encode(model)
-    outcome = solve_with_proof(formula.finished(), question.seed)
+    outcome = solve_with_proof(formula.finished(), question.seed, conflicts)
     if outcome.true is None:
-        return Verdict("sat", refutation={"lrat": outcome.proof})
+        return Verdict("sat", refutation={"lrat": outcome.proof}) if outcome.proof else None
     true = outcome.true
     counts = [
         [sum(place * len(true.intersection(chain)) for place, chain in numbers[k]) for k in bundle]

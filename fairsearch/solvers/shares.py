@@ -1,39 +1,57 @@
 """Refuting a question through share bounds."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
-from fairsearch.solvers.cadical import solve_with_proof
+from fairsearch.solvers.cadical import Outcome, solve_with_proof
 from fairsearch.solvers.farkas import contradiction
 from fairsearch.solvers.question import Question, Verdict
+from fairsearch.verifier.bundles import MAX_STEPS
 from fairsearch.verifier.certificate import refutation_formula
 from fairsearch.verifier.model import allocation_model
 from fairsearch.verifier.reading import TooLarge
 from fairsearch.verifier.shares import ShareBound, share_bounds
+from fairsearch.verifier.single import MAX_SIZE, search_bundle, size_limit
 
 Scope = dict[str, Any]  # Names a relaxation, in a refutation's own keys.
 
 _MAX_LEVELS = 3
-_FEW_CONFLICTS, _MANY_CONFLICTS = 2_000, 1_000_000
+_FEW_CONFLICTS, _MANY_CONFLICTS = 3_000, 1_000_000
+_MAX_LISTED = 10**8  # Bundles, before pruning.
 
 
 def refute(question: Question) -> Verdict | None:
     """Try relaxations that rest on the bounds, briefly at first, so that no hard one hides an easy one."""
     bounds = share_bounds(question.problem, question.c, question.consensus)
     undecided: list[Scope] = []
-    for conflicts, scopes in ((_FEW_CONFLICTS, _relaxations(question, bounds)), (_MANY_CONFLICTS, undecided)):
-        try:
-            for scope in scopes:
-                formula = refutation_formula(question.problem, question.c, question.consensus, scope)
-                outcome = solve_with_proof(formula.finished(), question.seed, conflicts)
-                if outcome.proof:
-                    return Verdict("shares", refutation={**scope, "lrat": outcome.proof})
-                if outcome.true is None and scopes is not undecided:
-                    undecided.append(scope)
-        except TooLarge:
-            continue
+    with suppress(TooLarge):
+        for scope in _relaxations(question, bounds):
+            outcome = _attempt(question, scope, _FEW_CONFLICTS)
+            if outcome.proof:
+                return Verdict("shares", refutation={**scope, "lrat": outcome.proof})
+            undecided += [scope] if outcome.true is None else []
+    for scope in undecided:
+        own = [bound for bound in bounds if scope == {"agent": bound.agent}]
+        size = size_limit(own)
+        if (
+            size is not None
+            and size <= MAX_SIZE
+            and math.comb(question.reduced.types + size, size) <= _MAX_LISTED
+        ):
+            met, steps = search_bundle(own, question.reduced.copies, MAX_STEPS)
+            if not met:
+                return Verdict("shares", refutation={**scope, "steps": steps})
+        elif proof := _attempt(question, scope, _MANY_CONFLICTS).proof:
+            return Verdict("shares", refutation={**scope, "lrat": proof})
     return None
+
+
+def _attempt(question: Question, scope: Scope, conflicts: int) -> Outcome:
+    formula = refutation_formula(question.problem, question.c, question.consensus, scope)
+    return solve_with_proof(formula.finished(), question.seed, conflicts)
 
 
 def _relaxations(question: Question, bounds: list[ShareBound]) -> Iterator[Scope]:

@@ -1,5 +1,7 @@
 """Decide EF-c, or find the least c, and certify the answer."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,14 +14,17 @@ from fairsearch.core.reduction import reduce
 from fairsearch.core.result import Certificate, Result
 from fairsearch.formats.instances import load
 from fairsearch.runtime.clock import Deadline
-from fairsearch.runtime.workers import call
-from fairsearch.solvers import sat, shares
+from fairsearch.runtime.workers import stream
+from fairsearch.solvers import sat
 from fairsearch.solvers.explain import explain
-from fairsearch.solvers.portfolio import BACKENDS, Bounds, run_auto, run_backend
+from fairsearch.solvers.portfolio import BACKENDS, Bounds, refute_cheaply, run_auto, run_backend
 from fairsearch.solvers.question import Question, Verdict
 from fairsearch.verifier.certificate import VERSION
 from fairsearch.verifier.problem import Document
 from fairsearch.verifier.reading import TooLarge
+
+_SHORT_SEARCH = 20_000
+_LRAT_CONFLICTS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,8 +108,10 @@ def _conclude(instance: Instance, bounds: Bounds, deadline: Deadline, certify: b
     document = instance.to_dict() if certify and status != "unknown" else None
     proven = True
     if refuted and document:
-        verdict = call(partial(_prove, question, document, refuted), deadline)
-        refuted, proven = verdict or refuted, verdict is not None
+        proofs = list(stream(partial(_proofs, question, document, refuted), deadline))
+        if any(verdict.counts is not None for verdict in proofs):
+            raise RuntimeError(f"internal error: {refuted.by} refuted a c that an allocation reaches")
+        refuted, proven = [refuted, *proofs][-1], bool(proofs)
     refutation = refuted.refutation if refuted else None
     certificate = None
     if document and proven:
@@ -129,14 +136,15 @@ def _conclude(instance: Instance, bounds: Bounds, deadline: Deadline, certify: b
     )
 
 
-def _prove(question: Question, document: dict[str, Any], refuted: Verdict) -> Verdict | None:
-    """A refutation whose checked formula is the one that the verifier will build from the document."""
+def _proofs(question: Question, document: dict[str, Any], refuted: Verdict) -> Iterator[Verdict]:
+    """Refutations for a certificate, the better ones later. LRAT is best, as outside checkers take it too."""
     if Document(document).problem != question.problem:
         raise RuntimeError("internal error: the verifier reads the instance differently")
-    try:
-        verdict = refuted if refuted.refutation else shares.refute(question) or sat.decide(question)
-    except TooLarge:
-        return None
-    if verdict.counts is not None:
-        raise RuntimeError(f"internal error: {refuted.by} refuted a c that an allocation reaches")
-    return verdict
+    known = refuted if refuted.refutation else refute_cheaply(question)
+    if known:
+        yield known
+    steps = known.refutation.get("steps") if known and known.refutation and known.by == "bundles" else None
+    if not known or (steps is not None and steps <= _SHORT_SEARCH):
+        with suppress(TooLarge):
+            if verdict := sat.decide(question, _LRAT_CONFLICTS if known else None):
+                yield verdict

@@ -9,7 +9,7 @@ from typing import Any
 from .certificate import check_certificate
 from .reading import Rejected, number
 
-_MAX_BYTES = 2**31
+_MAX_BYTES = 2**30
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -20,9 +20,11 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _read(path: str) -> Any:
     with gzip.open(path) if path.endswith(".gz") else open(path, "rb") as stream:
-        content = stream.read(_MAX_BYTES + 1)
-    if len(content) > _MAX_BYTES:
-        raise ValueError("the file is too large")
+        content = bytearray()
+        while chunk := stream.read(2**24):
+            content += chunk
+            if len(content) > _MAX_BYTES:
+                raise ValueError("the file is too large")
     return json.loads(content, parse_float=number, parse_constant=number, object_pairs_hook=_object)
 
 
@@ -32,7 +34,7 @@ def main(arguments: list[str]) -> int:
         return 2
     try:
         certificate = _read(arguments[0])
-    except (OSError, ValueError, EOFError, zlib.error, RecursionError, Rejected) as error:
+    except (OSError, ValueError, EOFError, zlib.error, MemoryError, RecursionError, Rejected) as error:
         print(f"{arguments[0]}: {error}", file=sys.stderr)
         return 2
     try:

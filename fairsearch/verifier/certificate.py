@@ -2,14 +2,17 @@
 
 from typing import Any
 
+from .bundles import MAX_STEPS, BundleSearch
 from .cnf import Formula, encode
 from .counterexample import check_sizes
 from .family import DOMAINS, Family
 from .irreducible import check_irreducible
 from .lrat import check_lrat
 from .model import allocation_model, bundle_model, weighted_sum
-from .problem import Document, Problem, needed_removals
+from .problem import MAX_COUNT, Document, Problem, needed_removals
 from .reading import flag, record, require, sequence, whole
+from .shares import share_bounds
+from .single import search_bundle
 
 VERSION = 1
 MAX_FAMILY_AGENTS = 16
@@ -30,7 +33,7 @@ def check_certificate(certificate: Any) -> str:
 
 
 def _fairness(claim: Any) -> tuple[int, bool, str]:
-    c, consensus = whole(claim["c"], "c"), flag(claim["consensus"], "consensus")
+    c, consensus = whole(claim["c"], "c", 0, MAX_COUNT * 10**9), flag(claim["consensus"], "consensus")
     return c, consensus, f"{'consensus ' if consensus else ''}EF-{c}"
 
 
@@ -46,14 +49,29 @@ def _check_instance(claim: Any, proof: Any, document: Document) -> str:
         for row, own, other in problem.comparisons(consensus):
             require(needed_removals(row, bundles[own], bundles[other]) <= c, f"the allocation is not {fair}")
     if refuted >= 0:
-        refutation = record(proof["refutation"], "the refutation", ["lrat"], ["agent", "classes", "weights"])
-        check_lrat(refutation_formula(problem, refuted, consensus, refutation).finished(), refutation["lrat"])
+        _check_refutation(problem, refuted, consensus, proof["refutation"])
     subject = (
         f"This {document.domain()} instance (agents: {problem.agents}, items: {sum(problem.copies)}) has "
     )
     if kind == "none":
         return f"{subject}no complete {fair} allocation."
     return f"{subject}a complete {fair} allocation{', and none for a smaller c' * (kind == 'optimal')}."
+
+
+def _check_refutation(problem: Problem, c: int, consensus: bool, refutation: Any) -> None:
+    if isinstance(refutation, dict) and "steps" in refutation:
+        steps = whole(
+            record(refutation, "the refutation", ["steps"], ["agent"])["steps"], "steps", 0, MAX_STEPS
+        )
+        if "agent" in refutation:
+            agent = whole(refutation["agent"], "the refutation's agent", 0, problem.agents - 1)
+            bounds = [bound for bound in share_bounds(problem, c, consensus) if bound.agent == agent]
+            require(not search_bundle(bounds, problem.copies, steps)[0], "a bundle meets the share bounds")
+        else:
+            require(BundleSearch(problem, c, consensus, steps).run() is None, f"an EF-{c} allocation exists")
+    else:
+        record(refutation, "the refutation", ["lrat"], ["agent", "classes", "weights"])
+        check_lrat(refutation_formula(problem, c, consensus, refutation).finished(), refutation["lrat"])
 
 
 def refutation_formula(problem: Problem, c: int, consensus: bool, refutation: Any) -> Formula:

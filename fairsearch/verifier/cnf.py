@@ -19,7 +19,8 @@ Ladder = tuple[tuple[int, int], ...]
 # A whole number as a sum of place values, each times the number of true literals in a chain.
 Digits = list[tuple[int, list[int]]]
 
-_MAX_CLAUSES = 20_000_000
+_WORK_PER_ENTRY = 10  # For a variable or a clause.
+_MAX_WORK = 200_000_000
 _MAX_UNARY = 128
 _DIAGRAM_ALLOWANCE = 2_000_000
 _DIAGRAM_PER_LITERAL = 400
@@ -30,12 +31,20 @@ class Formula:
         self.variables = 1
         self.clauses: list[Clause] = []
         self._nodes: dict[Ladder, int] = {}
+        self._work = 0
 
     def finished(self) -> list[Clause]:
         """The clauses as a proof numbers them. The only unit comes last, so that solvers keep the numbers."""
         return [*self.clauses, (TRUE,)]
 
+    def spend(self, work: int) -> None:
+        """Count work before it is done, so that a short certificate cannot ask for an endless formula."""
+        self._work += work
+        if self._work > _MAX_WORK:
+            raise TooLarge("the formula is too large")
+
     def variable(self) -> int:
+        self.spend(_WORK_PER_ENTRY)
         self.variables += 1
         return self.variables
 
@@ -44,8 +53,7 @@ class Formula:
         kept.pop(FALSE, None)
         if TRUE in kept or any(-literal in kept for literal in kept):
             return
-        if len(self.clauses) > _MAX_CLAUSES:
-            raise TooLarge(f"the formula has more than {_MAX_CLAUSES:,} clauses")
+        self.spend(_WORK_PER_ENTRY)
         if kept:
             self.clauses.append(tuple(kept) if len(kept) > 1 else (*kept, FALSE))
         else:
@@ -67,6 +75,7 @@ class Formula:
         most = _remaining_costs(ladders)
         layers = [{budget}]
         for ladder, ceiling in zip(ladders, most):
+            self.spend(len(layers[-1]) * len(ladder))
             costs = [0, *(cost for cost, _ in ladder)]
             layers.append({left - cost for left in layers[-1] if 0 <= left < ceiling for cost in costs})
         nodes: dict[int, int] = {}
@@ -101,6 +110,7 @@ class Formula:
         for ladder in ladders:
             for (paid, _), (cost, literal) in pairwise([(0, TRUE), *ladder]):
                 step = cost - paid
+                self.spend(step.bit_length())
                 columns += [deque() for _ in range(step.bit_length() - len(columns))]
                 for place in range(step.bit_length()):
                     if step >> place & 1:
@@ -150,6 +160,7 @@ def ladder(costs: Sequence[int], chain: Sequence[int]) -> tuple[int, Ladder]:
 def encode(model: Model) -> tuple[Formula, list[Digits]]:
     """The model's clauses, and how each of its variables is spelled."""
     formula = Formula()
+    formula.spend(sum(upper.bit_length() ** 2 for upper in model.uppers))
     numbers: list[Digits] = [
         [(1, formula.chain(upper))]
         if upper <= _MAX_UNARY

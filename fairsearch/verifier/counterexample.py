@@ -72,6 +72,7 @@ class CounterexampleFormula(Formula):
         """Envy outlasts c removals just when, for some cap, the capped contributions sum past c caps."""
         family = self.family
         levels = range(family.lowest, family.max_value + 1)
+        self.spend(family.max_value * len(levels) * len(self.values))
         literals = []
         for cap in range(1 if c else family.max_value, family.max_value + 1):
             ladders, budget = [], -(c * cap + 1)
@@ -130,6 +131,7 @@ def check_sizes(family: Family, items: int, sizes: Any) -> None:
     for m, cases in enumerate(sequence(sizes, "the list of sizes", items), 1):
         for case in sequence(cases, "a size's cases"):
             record(case, "a case", ["cube", "allocations", "lrat"])
+            require(sequence(case["lrat"], "the LRAT proof"), "the LRAT proof is empty")
             check_lrat(case_formula(family, m, case["cube"], case["allocations"]).finished(), case["lrat"])
         require(covers_everything([case["cube"] for case in cases]), f"the cubes for {m} items leave a gap")
 

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .reading import number, record, require, sequence, whole
+from .reading import TooLarge, number, record, require, sequence, whole
 
 Row = tuple[int, ...]
 MAX_AGENTS = 2_000
+MAX_COUNT = 10**4_000
+_MAX_WORK = 500_000_000
+_OVERHEAD = 50  # What a comparison costs beyond its values.
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,9 @@ class Problem:
 
     def comparisons(self, consensus: bool) -> Iterator[tuple[Row, int, int]]:
         """Each (row, own, other) such that the row must accept `own`'s bundle against `other`'s."""
+        rows = len(self.rows) if consensus else 1
+        if self.agents**2 * rows * (len(self.copies) + _OVERHEAD) > _MAX_WORK:
+            raise TooLarge("there are too many comparisons")
         for own, numbers in enumerate(self.row_of):
             for other, index in enumerate(numbers):
                 if own != other:
@@ -77,7 +83,9 @@ class Document:
             require(not any(any(self.values[i][i]) for i in range(n)), "a row with i = j is not zero")
         self.agents = _names(document.get("agents", [f"a{i + 1}" for i in range(n)]), "agents", n)
         self.items = _names(document.get("items", [f"x{x + 1}" for x in range(m)]), "items", m)
-        self.copies = [whole(k, "copies") for k in sequence(document.get("copies", [1] * m), "copies", m)]
+        self.copies = [
+            whole(k, "copies", 0, MAX_COUNT) for k in sequence(document.get("copies", [1] * m), "copies", m)
+        ]
         self.problem, self._type_of = self._reduce()
 
     def _reduce(self) -> tuple[Problem, dict[int, int]]:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
-_NUMBER = re.compile(r"[+-]?(\d+ */ *\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?)", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+ */ *\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)", re.ASCII)
 _MAX_LENGTH = 8_002
 
 
@@ -14,7 +14,7 @@ class Rejected(Exception):
 
 
 class TooLarge(Rejected):
-    """Checking would need more memory than the verifier allows itself."""
+    """Checking would need more memory or time than the verifier allows itself."""
 
 
 def require(condition: object, reason: str) -> None:

@@ -1,0 +1,152 @@
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing, suppress
+from functools import partial
+
+import psutil
+import pytest
+from helpers import case, run, start, wait_until
+
+import fairsearch
+from fairsearch import InputError, InputWarning
+from fairsearch.frontier import complete
+
+CUBES = ["prove", "--domain", "binary", "--agents", "3", "--items", "5", "--job-conflicts", "1000", "--json"]
+
+
+def jobs(path):
+    with suppress(sqlite3.Error), closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as connection:
+        return connection.execute("SELECT key, outcome, seconds FROM jobs ORDER BY key").fetchall()
+    return []
+
+
+def ended(processes):
+    with suppress(psutil.NoSuchProcess):
+        return all(not process.is_running() or process.status() == "zombie" for process in processes)
+    return False
+
+
+def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(tmp_path, cli):
+    path, proof = tmp_path / "run.sqlite", tmp_path / "proof.json"
+    arguments = [*CUBES, "--campaign", path, "--certificate", proof]
+    with start(*arguments) as process:
+        wait_until(lambda: len(jobs(path)) >= 12)
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+    before = jobs(path)
+    assert not proof.exists()
+    wait_until(lambda: ended(children))
+    result = cli(*arguments)
+    after = jobs(path)
+    assert (result.json["status"], result.json["jobs"]) == ("holds", len(after))
+    assert set(before) < set(after)
+    assert fairsearch.verify(proof).valid
+    assert cli(*arguments).json["jobs"] == len(after)
+    assert jobs(path) == after
+
+
+def test_a_job_that_dies_is_never_counted_as_refuted(tmp_path, monkeypatch):
+    def die_at_three(settle, goal, size, *rest):
+        if size == 3:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return settle(goal, size, *rest)
+
+    options = {"campaign": tmp_path / "run.sqlite", "max_value": 2}
+    with monkeypatch.context() as patch, pytest.warns(InputWarning, match="died 3 times"):
+        patch.setattr(complete, "settle_case", partial(die_at_three, complete.settle_case))
+        result = fairsearch.prove("additive", 3, 3, **options)
+    assert (result.status, result.holds_up_to, len(jobs(options["campaign"]))) == ("unknown", 2, 2)
+    assert fairsearch.prove("additive", 3, 3, **options).status == "fails"
+
+
+def test_a_heuristic_campaign_goes_on_from_its_record(tmp_path):
+    options = {"strategy": "anneal", "job_seconds": 0.05, "campaign": tmp_path / "run.sqlite"}
+    fairsearch.search("binary", 3, jobs=3, **options)
+    before = jobs(options["campaign"])
+    assert fairsearch.search("binary", 3, jobs=5, **options).jobs == 5
+    assert set(before) < set(jobs(options["campaign"]))
+    with pytest.raises(InputError, match="this campaign has agents = 3, not 4"):
+        fairsearch.search("binary", 4, jobs=5, **options)
+
+
+def test_another_file_is_not_taken_for_a_campaign(tmp_path):
+    (tmp_path / "notes.txt").write_text("my notes, which are long enough to be no empty database")
+    with closing(sqlite3.connect(tmp_path / "other.db")) as connection:
+        connection.execute("CREATE TABLE mine (x)")
+    for name in ("notes.txt", "other.db"):
+        content = (tmp_path / name).read_bytes()
+        with pytest.raises(InputError, match=name):
+            fairsearch.prove("binary", 2, 2, campaign=tmp_path / name)
+        assert (tmp_path / name).read_bytes() == content
+
+
+def test_a_dask_cluster_survives_the_loss_of_a_worker(tmp_path):
+    from distributed import LocalCluster
+
+    path, proof = tmp_path / "run.sqlite", tmp_path / "proof.json"
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+            "--no-nanny",
+        ]
+        command += ["--nthreads", "1", "--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
+        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path) for _ in range(2)]
+        try:
+            wait_until(lambda: len(cluster.scheduler.workers) == 2)
+            remote = ["--scheduler", cluster.scheduler_address, "--campaign", path, "--certificate", proof]
+            with start(*CUBES, *remote) as process:
+                wait_until(lambda: len(jobs(path)) >= 8 and psutil.Process(workers[0].pid).children())
+                workers[0].kill()
+                at_the_kill = len(jobs(path))
+                process.communicate(timeout=240)
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert process.returncode == 0
+    assert len(jobs(path)) > at_the_kill
+    assert fairsearch.verify(proof).valid
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["solve", case("binary-40x100"), "--c", "0"],
+        ["solve", case("goods-12x30"), "--c", "0", "--backend", "sat"],
+        ["prove", "--domain", "binary", "--agents", "4", "--items", "9"],
+    ],
+    ids=["auto", "sat", "prove"],
+)
+def test_ctrl_c_leaves_no_process_and_no_file(arguments, tmp_path):
+    with start(*arguments, "--certificate", tmp_path / "proof.json") as process:
+        children = wait_until(lambda: psutil.Process(process.pid).children(recursive=True))
+        process.send_signal(signal.SIGINT)
+        _, errors = process.communicate(timeout=60)
+    assert (process.returncode, list(tmp_path.iterdir())) == (130, [])
+    assert "Traceback" not in errors
+    assert ended(children)
+
+
+def test_compare_keeps_its_rows_on_ctrl_c(tmp_path):
+    rows = tmp_path / "rows.csv"
+    family = ["--family", "no-chores", "--agents", "12", "--items", "40", "--seeds", "0..99"]
+    with start("compare", *family, "--methods", "random", "--out", rows) as process:
+        wait_until(rows.exists)
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=60)
+    assert process.returncode == 130
+    assert "no-chores,12,40," in rows.read_text()
+
+
+def test_the_first_run_says_that_it_compiles(tmp_path):
+    environment = {**os.environ, "FAIRSEARCH_CACHE_DIR": str(tmp_path / "cache")}
+    arguments = ["solve", case("goods-6x12"), "--c", "0", "--backend", "brute"]
+    first, second = (run(*arguments, env=environment) for _ in range(2))
+    assert "compiling" in first.stderr
+    assert (second.stderr, second.stdout) == ("", first.stdout)

@@ -1,0 +1,178 @@
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, case
+
+import fairsearch
+
+CYCLE = case("cycle-3x3")
+
+
+def test_solve_check_and_verify_fit_together(cli):
+    solved = cli("solve", CYCLE, "--json", "--certificate", "proof.json.gz")
+    assert (solved.code, solved.json["status"], solved.json["lower"], solved.json["upper"]) == (
+        0,
+        "optimal",
+        2,
+        2,
+    )
+    Path("result.json").write_text(solved.out)
+    for source in ("result.json", "proof.json.gz"):
+        assert cli("check", CYCLE, source, "--json").json["c"] == 2
+    assert [cli("check", CYCLE, "result.json", "--c", c).code for c in (1, 2)] == [1, 0]
+    verified = cli("verify", "proof.json.gz")
+    assert verified.code == 0
+    assert "EF-2 allocation, and none for a smaller c" in verified.out
+
+
+def test_a_rejected_proof_exits_with_one(cli):
+    assert cli("solve", CYCLE, "--c", 1, "--certificate", "proof.json").code == 0
+    Path("proof.json").write_text(Path("proof.json").read_text().replace('"c":1', '"c":2'))
+    result = cli("verify", "proof.json", "--json")
+    assert (result.code, result.json["valid"], result.json["claim"]["c"]) == (1, False, 2)
+
+
+def test_a_limit_exits_with_three_and_prints_the_bounds(cli):
+    result = cli("solve", case("binary-40x100"), "--time-limit", 0, "--certificate", "proof.json")
+    assert (result.code, Path("proof.json").exists()) == (3, False)
+    assert "The least c lies in 0.." in result.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["solve", "missing.json"], "missing.json: cannot read"),
+        (["solve", CYCLE, "--c", "-1"], "c must be a whole number"),
+        (["solve", CYCLE, "--c", "x"], "--c"),
+        (["solve", CYCLE, "--backend", "magic"], "backend must be one of"),
+        (["solve", CYCLE, "--time-limit", "nan"], "time-limit"),
+        (["solve", CYCLE, "--certificate", "no/where.json"], "does not exist"),
+        (["solve", CYCLE, "--frobnicate"], "--frobnicate"),
+        (["verify", CYCLE], "not a certificate"),
+        (["search", "--agents", "3"], "needs a domain"),
+        (["search", "--domain", "binary", "--agents", "3", "--max-value", "2"], "does not apply"),
+        (["search", "--domain", "binary-no-chores", "--agents", "40", "--strategy", "anneal"], "too many"),
+        (["construct", "hadamard", "--agents", "11"], "try 9 or 17"),
+        (["generate", "additive", "--agents", "100000", "--items", "9"], "past the limit"),
+        (["generate", "additive", "--agents", "2", "--items", "2", "--out", "a.csv"], "not written"),
+        (["allocate", CYCLE, "--method", "two-agent"], "needs 2 agents"),
+        (["compare", "--family", "additive", "--agents", "3-4"], "expected numbers"),
+        (["show", CYCLE, "--out", "a.gif"], "a picture is written as"),
+        (["export", CYCLE, "--format", "lrat"], "give a certificate"),
+        (["unknown"], "unknown"),
+    ],
+)
+def test_bad_usage_gets_one_line(cli, arguments, cause):
+    result = cli(*arguments)
+    assert (result.code, result.out, result.err.count("\n")) == (2, "", 1)
+    assert cause in result.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keys", "words"),
+    [
+        (["search", "--domain", "additive", "--agents", 3, "--max-value", 2], {"status", "minimal"}, "found"),
+        (["search", "--domain", "binary", "--agents", 2], {"status"}, "any number of items"),
+        (["shrink", case("copies-3x5"), "--out", "small.json"], {"status"}, "minimal"),
+        (["prove", "--domain", "binary", "--agents", 3, "--items", 3], {"status"}, "not certified"),
+        (["prove", "--domain", "binary", "--agents", 2, "--consensus"], {"status", "instance"}, "fails"),
+        (["allocate", CYCLE, "--method", "consensus", "--polish"], {"c", "allocation"}, "says nothing"),
+        (["solve", case("hub-31"), "--c", 1], {"status", "allocation"}, "at most 4 items in all"),
+        (["wdisc", "--agents", 9], {"lower", "upper"}, "c >= 1"),
+        (["compare", CYCLE], {"rows"}, "round-robin"),
+        (["construct", "star", "--agents", 5, "--out", "star.npz"], {"values"}, "5 agents, 4 items"),
+        (["generate", "network", "--agents", 5, "--items", 3, "--out", "a.json"], {"values"}, "Wrote"),
+        (["convert", CYCLE, "--model", "asymmetric", "--out", "a.json"], {"values"}, "asymmetric"),
+        (["show", CYCLE], {"text"}, "Ann    Ann"),
+        (["export", CYCLE, "--format", "opb"], {"text"}, "#variable="),
+    ],
+)
+def test_every_command_speaks_words_and_json(cli, arguments, keys, words):
+    plain, machine = cli(*arguments), cli(*arguments, "--json")
+    assert (plain.code, machine.code) == (0, 0)
+    assert words in plain.out
+    assert keys <= json.loads(machine.out).keys()
+
+
+def imported_by(*arguments, blocked=()):
+    script = (
+        f"import sys; sys.modules.update(dict.fromkeys({blocked!r}))\n"
+        "from fairsearch.cli.main import run\n"
+        f"code = run({list(map(str, arguments))!r})\n"
+        "print(code, *(name for name, module in sys.modules.items() if module))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    code, *modules = done.stdout.splitlines()[-1].split()
+    return int(code), set(modules), done.stderr
+
+
+def test_small_commands_import_nothing_heavy(tmp_path):
+    heavy = {"numba", "llvmlite", "ortools", "matplotlib", "networkx", "pysat", "scipy"}
+    proof = tmp_path / "proof.json"
+    fairsearch.save(fairsearch.solve(CYCLE, certify=True).certificate, proof)
+    for arguments, unwanted in [
+        (["--help"], heavy | {"numpy"}),
+        (["verify", proof], heavy | {"numpy"}),
+        (["solve", CYCLE], heavy),
+        (["check", CYCLE, proof], heavy),
+    ]:
+        code, modules, _ = imported_by(*arguments)
+        assert (code, modules & unwanted) == (0, set())
+
+
+@pytest.mark.parametrize(
+    ("module", "extra", "arguments"),
+    [
+        ("z3", "real", ["prove", "--domain", "no-chores", "--agents", 3, "--items", 2]),
+        ("matplotlib", "plot", ["show", CYCLE, "--out", "never.png"]),
+        (
+            "distributed",
+            "cluster",
+            ["prove", "--domain", "binary", "--agents", 2, "--items", 2, "--scheduler", "x"],
+        ),
+    ],
+)
+def test_a_missing_extra_says_what_to_install(module, extra, arguments):
+    code, _, errors = imported_by(*arguments, blocked=(module,))
+    assert code == 2
+    assert f"pip install '.[{extra}]'" in errors
+
+
+AWKWARD = fairsearch.Instance(
+    [[1, "-1/3", 0.25]] * 3, agents=["R&D_1 100%", "[x]^2~\\", "Šimon 李"], items=["$5", "#{a}", "<b>\x1b"]
+)
+
+
+def test_names_are_escaped():
+    latex = fairsearch.show(AWKWARD, latex=True)
+    assert r"R\&D\_1 100\% & $1$ & $-1/3$ & $0.25$ \\" in latex
+    assert r"\v{S}imon {[U+674E]}" in latex
+    assert "\x1b" not in fairsearch.show(AWKWARD) + latex
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize("instance", [AWKWARD, case("hub-31"), [[], []]], ids=["names", "large", "empty"])
+def test_latex_compiles(instance, tmp_path):
+    fairsearch.show(instance, standalone=True, out=tmp_path / "table.tex")
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "table.tex"], cwd=tmp_path, capture_output=True, input=b""
+    )
+    assert done.returncode == 0
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")])
+def test_pictures(name, start, tmp_path):
+    for instance in (AWKWARD, fairsearch.load([[], []])):
+        for allocation in (None, {instance.agents[0]: instance.items}):
+            fairsearch.show(instance, allocation, out=tmp_path / name)
+            assert (tmp_path / name).read_bytes().startswith(start)
+            (tmp_path / name).unlink()
+
+
+def test_the_package_is_typed_and_citable():
+    assert (ROOT / "fairsearch" / "py.typed").exists()
+    assert f"version: {fairsearch.__version__}\n" in (ROOT / "CITATION.cff").read_text()

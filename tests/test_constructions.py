@@ -1,0 +1,143 @@
+import random
+from fractions import Fraction
+from itertools import combinations, product
+
+import networkx
+import numpy as np
+import pytest
+from helpers import case
+
+import fairsearch
+from fairsearch import InputError, Instance, construct, generate
+from fairsearch.constructions import hadamard
+
+
+@pytest.mark.parametrize(("name", "agents"), [("hadamard", 9), ("hadamard", 33), ("hub", 31)])
+def test_constructions_match_the_stored_cases(name, agents):
+    stored = fairsearch.load(case(f"{name}-{agents}"))
+    assert construct(name, agents, model="asymmetric") == stored
+    assert construct(name, agents).domain == "binary-no-chores"
+    assert construct(name, agents).to_asymmetric() == stored
+
+
+def test_hadamard_matrices_are_orthogonal():
+    orders = [order for order in range(1, 101) if hadamard.has_matrix(order)]
+    assert orders == [1, 2, *(order for order in range(4, 101, 4) if order != 92)]
+    for order in orders:
+        signs = hadamard.matrix(order).astype(int)
+        assert (signs @ signs.T == order * np.eye(order)).all()
+        assert (signs[0] == 1).all()
+
+
+def test_the_star_has_externalities_towards_the_first_agent_only():
+    star = construct("star", 9)
+    assert star.to_asymmetric() == construct("hadamard", 9, model="asymmetric")
+    assert not any(any(star.values[i][j]) for i in range(9) for j in range(1, 9) if i != j)
+
+
+@pytest.mark.parametrize("agents", [3, 4, 5, 9])
+def test_cycles_have_no_ef1(agents):
+    assert fairsearch.solve(construct("cycle", agents)).c == 2
+
+
+@pytest.mark.parametrize("agents", [32, 33, 34, 35, 48])
+def test_larger_hubs_have_no_ef1(agents):
+    result = fairsearch.solve(construct("hub", agents), 1, certify=True)
+    assert result.status == "none"
+    assert fairsearch.verify(result.certificate).valid
+
+
+def test_every_hub_meets_the_theorem():
+    for n in range(31, 80):
+        hub = construct("hub", n, model="asymmetric")
+        assert sum(hub.copies) <= 4 * n
+        assert min(np.array(hub.values[0][1:]) @ hub.copies) >= 2 * n - 2
+    sets = np.array(hub.values[0][1:])
+    assert all((sets[:, four].sum(axis=1) == 0).any() for four in map(list, combinations(range(16), 4)))
+
+
+def disguised(instance, seed):
+    """Item by item, with agents and items shuffled."""
+    chance, n = random.Random(seed), len(instance.agents)
+    agents = chance.sample(range(n), n)
+    items = [x for x, count in enumerate(instance.copies) for _ in range(count)]
+    chance.shuffle(items)
+    return Instance(np.array(instance.values)[agents][:, agents][:, :, items]), agents.index(0)
+
+
+def projective_hub(copies):
+    return construct(
+        "hub",
+        sets=np.array([[(u & x).bit_count() % 2 for x in range(1, 32)] for u in range(1, 32)]),
+        copies=copies,
+    )
+
+
+@pytest.mark.parametrize(
+    "hub",
+    [projective_hub(4), construct("hub", 31, copies=[39, 39, 39, 7, 8, 8, 8, 7, 8, 8, 8, 7, 7, 7, 7, 8])],
+    ids=["another geometry", "dues above one"],
+)
+def test_disguised_hubs_are_refuted_and_explained(hub):
+    instance, centre = disguised(hub, 1)
+    result = fairsearch.solve(instance, 1, certify=True)
+    assert (result.status, result.decided_by) == ("none", "shares")
+    assert f"So {instance.agents[centre]} holds" in result.explanation
+    assert fairsearch.verify(result.certificate).valid
+
+
+@pytest.mark.parametrize("point", [0, 3, 9])
+def test_feasible_neighbours_are_not_refuted(point):
+    copies = list(construct("hub", 31).copies)
+    copies[point] -= 1
+    assert fairsearch.solve(disguised(construct("hub", 31, copies=copies), point)[0], 1).status == "exists"
+
+
+@pytest.mark.parametrize(
+    ("name", "agents", "nearest"),
+    [("hadamard", 13, "9 or 17"), ("hub", 30, "31"), ("cycle", 2, "3"), ("star", 10**12, "memory; try 7")],
+)
+def test_impossible_sizes_name_the_nearest(name, agents, nearest):
+    with pytest.raises(InputError, match=nearest):
+        construct(name, agents)
+
+
+def test_set_systems_by_name():
+    hub = construct("hub", sets={"sets": [["a", "b"], ["b"]], "copies": {"b": 3}}, model="asymmetric")
+    assert (hub.items, hub.copies, hub.values[0]) == (("a", "b"), (1, 3), [[0, 0], [1, 1], [0, 1]])
+    with pytest.raises(InputError, match="unknown item 'c'"):
+        construct("hub", sets={"sets": [["c"]], "items": ["a"]})
+
+
+def test_wdisc_is_exact_and_bounds_c():
+    for seed in range(12):
+        generator = np.random.default_rng(seed)
+        q = int(generator.integers(1, 4))
+        sets, copies = generator.integers(0, 2, (q, 3)), generator.integers(1, 4, 3)
+        errors = (
+            max(abs(Fraction(int(row @ copies), 2 * q + 1) - int(row @ bundle)) for row in sets)
+            for bundle in product(*map(range, copies + 1))
+        )
+        result = fairsearch.wdisc(sets, copies=copies)
+        assert result.lower == result.upper == min(errors)
+        assert fairsearch.solve(construct("hadamard", sets=sets, copies=copies)).c >= result.c_at_least
+
+
+@pytest.mark.parametrize("family", ["binary-no-chores", "binary", "no-chores", "additive"])
+def test_random_families_are_seeded_and_in_their_domain(family):
+    instance = generate(family, 4, 9, seed=3)
+    assert instance.domain == family
+    assert instance == generate(family, 4, 9, seed=3) != generate(family, 4, 9, seed=4)
+
+
+def test_networks(tmp_path):
+    base = {"Ann": {"car": 4}, "Bo": {"car": 2}, "Cy": {"car": 8}}
+    (tmp_path / "ties.txt").write_text("# a comment\nAnn Bo friend\n\nBo Cy rival\n")
+    graph = networkx.Graph([("Ann", "Bo"), ("Bo", "Cy", {"sign": -1})])
+    for ties in (graph, tmp_path / "ties.txt", [(0, 1, 0.5), (1, 2, "-1/2")]):
+        values = generate("network", graph=ties, base=base).values
+        assert values == [[[4], [2], [0]], [[1], [2], [-1]], [[0], [-4], [8]]]
+    with pytest.raises(InputError, match="'Di' is not an agent"):
+        generate("network", graph=[("Ann", "Di")], base=base)
+    assert generate("network", 8, 5, seed=1) == generate("network", 8, 5, seed=1)
+    assert generate("network", items=3, graph=networkx.path_graph(4)).agents == ("0", "1", "2", "3")
