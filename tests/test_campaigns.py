@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -8,7 +9,7 @@ from functools import partial
 
 import psutil
 import pytest
-from helpers import case, run, start, wait_until
+from helpers import ROOT, case, run, start, wait_until
 
 import fairsearch
 from fairsearch import InputError, InputWarning
@@ -70,6 +71,13 @@ def test_a_heuristic_campaign_goes_on_from_its_record(tmp_path):
     assert set(before) < set(jobs(options["campaign"]))
     with pytest.raises(InputError, match="this campaign has agents = 3, not 4"):
         fairsearch.search("binary", 4, jobs=5, **options)
+
+
+def test_a_stored_campaign_of_format_1_opens(tmp_path, monkeypatch):
+    path = shutil.copy(ROOT / "tests" / "cases" / "campaign-v1.db", tmp_path)
+    monkeypatch.setattr(complete, "settle_case", pytest.fail)
+    result = fairsearch.prove("binary", 3, 3, certify=True, campaign=path)
+    assert (result.status, result.jobs, fairsearch.verify(result.certificate).valid) == ("holds", 3, True)
 
 
 def test_another_file_is_not_taken_for_a_campaign(tmp_path):

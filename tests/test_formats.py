@@ -62,6 +62,8 @@ def test_saved_instances_come_back_whole(name, tmp_path):
         "sep=;\n" + MATRIX.replace(",", ";"),
         "Who wants what, 2026\n\n" + MATRIX,
         "Valuations,,\n" + MATRIX,
+        "car,café,Agent\n1.5,-2,Ann\n1200,0,Bo\n1,3,copies\n",
+        MATRIX.replace("agent,", ""),
         "".join(f",{line}\n" for line in MATRIX.splitlines()),
     ],
 )
@@ -75,6 +77,20 @@ def test_a_legacy_code_page_is_read_with_a_warning_or_by_name(saved):
     assert load(saved("values.csv", "agent,дом\nAnn,1\n".encode("cp1251")), encoding="cp1251").items == (
         "дом",
     )
+
+
+def test_a_column_of_remarks_is_left_out_with_a_warning(saved):
+    with pytest.warns(InputWarning, match="ignored the column 'notes'"):
+        assert load(saved("a.csv", "agent,car,notes\nAnn,1,checked\nBo,2,\nCy,3,late\n")).values == [
+            [1],
+            [2],
+            [3],
+        ]
+
+
+@pytest.mark.parametrize("content", ["1,2\n3,4\n", "car,seat\n1,2\n3,4\n", "agent,10,20\n1,1,2\n2,3,4\n"])
+def test_names_are_optional(saved, content):
+    assert load(saved("a.csv", content)).values == [[1, 2], [3, 4]]
 
 
 def test_rows_of_agent_holder_item_and_value(saved):
@@ -166,7 +182,9 @@ STANDARD = '{"model": "standard", "values": %s}'
         ("a.csv", "agent;car;seat\nAnn;1,5;2.5\n", "both decimal points and decimal commas"),
         ("a.csv", RECORDS + "Ann,Bo,car,1\n", "row 5: repeats row 3"),
         ("a.csv", RECORDS + "Ann,Cy,car,1\n", "'Cy' is never listed"),
-        ("a.csv", RECORDS + "Ann,Ann,Seat,1\n", "only in case"),
+        ("a.csv", RECORDS + "Ann,Ann,Seat,1\n", "spelled almost like"),
+        ("a.csv", RECORDS + "Ann,Ann,seat.,1\n", "spelled almost like"),
+        ("a.csv", "agent,car,seat\nAnn,1,NaN\nBo,2,NaN\n", "row 2, column 3"),
         ("a.instance", "2 2\n1 2\n3\n1 1\n", "line 3: 1 values where 2"),
         ("a.npz", "no archive", "not a readable numpy file"),
         ("a.xlsx", b"PK\x03\x04broken", "not a readable xlsx file"),

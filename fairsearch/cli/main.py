@@ -1,5 +1,6 @@
 """The `fairsearch` command."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,7 @@ from fairsearch.cli import answers, files, output, research
 from fairsearch.core.errors import InputError, InputWarning
 
 _MAX_PRINTED_DIGITS = 100_000  # Rows are scaled to integers, which can be far longer than any value read.
+_OBJECTS_PER_COLLECTION = 200_000  # Imports and formulas make many objects, and almost no cycles.
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _command in (
@@ -59,7 +61,10 @@ def run(arguments: list[str]) -> int:
 def main() -> NoReturn:
     # Starting BLAS threads costs more than most commands take, and nothing here uses them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     sys.set_int_max_str_digits(_MAX_PRINTED_DIGITS)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    sys.exit(run(sys.argv[1:]))
+    code = run(sys.argv[1:])
+    gc.freeze()  # Spares the collection at exit.
+    sys.exit(code)

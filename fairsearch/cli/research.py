@@ -10,9 +10,15 @@ from fairsearch.cli import options, output
 from fairsearch.core.errors import InputError, brief
 
 
-def _keep(instance: "fairsearch.Instance | None", out: str | None) -> None:
-    if instance is not None and out is not None:
-        fairsearch.save(instance, out)
+def _conclude(
+    result: "fairsearch.SearchResult | fairsearch.ProveResult | fairsearch.ShrinkResult",
+    out: str | None,
+    certificate: str | None,
+) -> int:
+    """Write the instance and the certificate where they were asked for. Returns the exit code."""
+    if result.instance is not None and out is not None:
+        fairsearch.save(result.instance, out)
+    return output.write_certificate(result.certificate, certificate, result.status)
 
 
 def search(
@@ -63,8 +69,7 @@ def search(
             workers=workers,
             progress=progress,
         )
-    _keep(result.instance, out)
-    code = output.write_certificate(result.certificate, certificate, result.status)
+    code = _conclude(result, out, certificate)
     output.emit(result, as_json, lambda: sentences.searched(result, sentences.fairness(c, consensus)))
     return code
 
@@ -109,8 +114,7 @@ def prove(
             workers=workers,
             progress=progress,
         )
-    _keep(result.instance, out)
-    code = output.write_certificate(result.certificate, certificate, result.status)
+    code = _conclude(result, out, certificate)
     output.emit(result, as_json, lambda: sentences.proved(result, sentences.fairness(c, consensus)))
     return code
 
@@ -134,8 +138,7 @@ def shrink(
         result = fairsearch.shrink(
             file, c, consensus=consensus, time_limit=time_limit, seed=seed, certify=certify, progress=progress
         )
-    _keep(result.instance, out)
-    code = output.write_certificate(result.certificate, certificate, result.status)
+    code = _conclude(result, out, certificate)
     output.emit(result, as_json, lambda: sentences.shrunk(result))
     return code
 

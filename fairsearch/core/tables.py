@@ -131,7 +131,7 @@ def _require_length(place: str, entries: Any, length: int, meaning: str) -> None
 
 def integer_table(values: Any, shape: tuple[int, ...]) -> tuple[Array, tuple[int, ...]]:
     """Numerators, and for each agent one denominator common to all its values."""
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+    if np.any(getattr(values, "mask", False)):
         raise InputError("values: the array has masked entries")
     tables = [_agent_table(i, table, shape[1:]) for i, table in enumerate(values)]
     return np.stack([table for table, _ in tables]), tuple(denominator for _, denominator in tables)

@@ -8,9 +8,10 @@ from fairsearch.core.arguments import one_of
 from fairsearch.core.errors import InputError
 from fairsearch.core.instance import Instance
 from fairsearch.formats.documents import from_document
-from fairsearch.formats.grid import text_grid
+from fairsearch.formats.grid import Grid, text_grid
 from fairsearch.formats.jsontext import dump_json, parse_json
-from fairsearch.formats.sheets import from_grid
+from fairsearch.formats.matrix import from_matrix
+from fairsearch.formats.records import from_records, records_header
 from fairsearch.formats.spliddit import from_spliddit
 from fairsearch.formats.text import decode, is_path, located, read_bytes, suffix
 from fairsearch.runtime.files import PathLike, require_writable, write_atomically
@@ -48,14 +49,21 @@ def _read(
 
         if kind in (".npz", ".npy") or not content.startswith(b"PK"):
             return from_numpy(content)
-        return from_grid(xlsx_grid(content, sheet), decimal, ".")
+        return _from_grid(xlsx_grid(content, sheet), decimal, ".")
     text = decode(content, encoding)
     if kind == ".json" or (kind not in (".csv", ".tsv") and re.match(r"\s*[\[{]", text)):
         return from_document(parse_json(text), in_file=True)
     if kind == ".instance" or (kind not in (".csv", ".tsv") and re.match(r"\s*\d+ +\d+\s*\n", text)):
         return from_spliddit(text)
     grid, delimiter = text_grid(text)
-    return from_grid(grid, decimal, None if delimiter == ";" else ".")
+    return _from_grid(grid, decimal, None if delimiter == ";" else ".")
+
+
+def _from_grid(grid: Grid, decimal: str | None, usual_decimal: str | None) -> Instance:
+    header = records_header(grid)
+    if header is None:
+        return from_matrix(grid, decimal, usual_decimal)
+    return from_records(grid[header:], decimal, usual_decimal)
 
 
 def require_savable(path: PathLike) -> None:

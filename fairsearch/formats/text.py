@@ -77,8 +77,11 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding:
             raise InputError(f"the text is not valid {encoding}: {error}") from None
-        text = content.decode("cp1252", errors="surrogateescape")
-        text = text.translate({0xDC00 + byte: byte for byte in range(128, 256)})
+        # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+        legacy = {
+            0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+        }
+        text = content.decode(errors="surrogateescape").translate(legacy)
         if "\0" not in text:
             warn("not UTF-8, so read as Windows-1252; if names look wrong, use convert --encoding")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")

@@ -8,6 +8,7 @@ from fairsearch.core.arrays import Array
 from fairsearch.frontier.goal import Goal
 from fairsearch.frontier.oracle import Oracle
 from fairsearch.solvers.cadical import solve_with_proof
+from fairsearch.verifier.cnf import TRUE
 from fairsearch.verifier.counterexample import CounterexampleFormula, case_formula
 
 REFUTED, FOUND, OPEN = "refuted", "found", "open"
@@ -32,6 +33,9 @@ def settle_case(
     """
     from pysat.solvers import Cadical195
 
+    # Most cubes already contradict the symmetry breaking, and need no allocation.
+    if cube and (lrat := solve_with_proof(case_formula(goal.family, items, cube, []).finished()).proof):
+        return {"outcome": REFUTED, "proof": {"cube": cube, "allocations": [], "lrat": lrat}}
     oracle = Oracle(goal, items)
     openers, learned = oracle.openers(), list(learned)
     formula = case_formula(goal.family, items, cube, openers + learned)
@@ -79,7 +83,5 @@ def _values(formula: CounterexampleFormula, true: frozenset[int]) -> Array:
 
 
 def _split_variables(formula: CounterexampleFormula, cube: list[int]) -> list[int]:
-    """The next values to split on, row by row."""
-    rows = range(len(formula.family.pairs))
-    order = [literal for row in rows for item in formula.values for literal in item[row]]
-    return [literal for literal in order if literal not in cube and -literal not in cube][:_SPLIT_VARIABLES]
+    """The next values, item by item: symmetry breaking leaves the first item few choices."""
+    return list(range(TRUE + 1, formula.inputs + 1))[len(cube) : len(cube) + _SPLIT_VARIABLES]

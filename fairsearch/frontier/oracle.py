@@ -31,7 +31,7 @@ class Oracle:
         n, m = self._goal.agents, self._items
         holders = (np.arange(n**m)[:, None] // n ** np.arange(m) % n).astype(np.int8)
         spread = sum((holders == agent).sum(axis=1) ** 2 for agent in range(n))
-        tiers = [holders[spread == level] for level in np.unique(spread)]
+        tiers = [holders[spread == level] for level in np.flatnonzero(np.bincount(spread))]
         return [(tier, np.stack([(tier == a) @ (1 << np.arange(m)) for a in range(n)])) for tier in tiers]
 
     def openers(self) -> list[list[int]]:

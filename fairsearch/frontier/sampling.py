@@ -25,7 +25,7 @@ _SAMPLES_PER_ROUND = 30
 _FIRST_COLDNESS, _LAST_COLDNESS = 2.5, 4.0
 _WARM_UP = 0.5  # The share of an attempt that passes before any instance is put to the test.
 _RESTARTS = 30
-_EXACT_SECONDS = 10.0
+_EXACT_SECONDS = 900.0
 
 
 def search_by_sampling(attempt: Attempt) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def search_by_sampling(attempt: Attempt) -> dict[str, Any]:
                 # The chains miss small clusters of fair allocations. Other searches point them out.
                 tensor = _tensor(ensemble)
                 question = goal.question(tensor, copies, chance.getrandbits(30))
-                bounds = settle(question, _RESTARTS, max(_EXACT_SECONDS, 4 * attempt.seconds))
+                bounds = settle(question, _RESTARTS, _EXACT_SECONDS)
                 if bounds.lower > goal.c:
                     return found(tensor, copies)
                 if not bounds.settled:

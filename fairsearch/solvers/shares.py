@@ -19,7 +19,8 @@ from fairsearch.verifier.single import MAX_SIZE, search_bundle, size_limit
 Scope = dict[str, Any]  # Names a relaxation, in a refutation's own keys.
 
 _MAX_LEVELS = 3
-_FEW_CONFLICTS, _MANY_CONFLICTS = 3_000, 1_000_000
+_FEW_CONFLICTS, _SOME_CONFLICTS, _MANY_CONFLICTS = 2_000, 20_000, 1_000_000
+_SHORT_SEARCH = 1_000_000
 _MAX_LISTED = 10**8  # Bundles, before pruning.
 
 
@@ -29,24 +30,27 @@ def refute(question: Question) -> Verdict | None:
     undecided: list[Scope] = []
     with suppress(TooLarge):
         for scope in _relaxations(question, bounds):
+            own = [bound for bound in bounds if scope == {"agent": bound.agent}]
+            if _listable(own, question.reduced.types):
+                met, steps = search_bundle(own, question.reduced.copies, MAX_STEPS)
+                if met:
+                    continue
+                # LRAT is the better proof, as outside checkers take it too, but only a short one is worth it.
+                proof = _attempt(question, scope, _SOME_CONFLICTS).proof if steps <= _SHORT_SEARCH else None
+                return Verdict("shares", refutation=scope | ({"lrat": proof} if proof else {"steps": steps}))
             outcome = _attempt(question, scope, _FEW_CONFLICTS)
             if outcome.proof:
                 return Verdict("shares", refutation={**scope, "lrat": outcome.proof})
             undecided += [scope] if outcome.true is None else []
     for scope in undecided:
-        own = [bound for bound in bounds if scope == {"agent": bound.agent}]
-        size = size_limit(own)
-        if (
-            size is not None
-            and size <= MAX_SIZE
-            and math.comb(question.reduced.types + size, size) <= _MAX_LISTED
-        ):
-            met, steps = search_bundle(own, question.reduced.copies, MAX_STEPS)
-            if not met:
-                return Verdict("shares", refutation={**scope, "steps": steps})
-        elif proof := _attempt(question, scope, _MANY_CONFLICTS).proof:
+        if proof := _attempt(question, scope, _MANY_CONFLICTS).proof:
             return Verdict("shares", refutation={**scope, "lrat": proof})
     return None
+
+
+def _listable(bounds: list[ShareBound], types: int) -> bool:
+    size = size_limit(bounds)
+    return size is not None and size <= MAX_SIZE and math.comb(types + size, size) <= _MAX_LISTED
 
 
 def _attempt(question: Question, scope: Scope, conflicts: int) -> Outcome:

@@ -88,6 +88,7 @@ class BundleSearch:
         amounts = zip(*((*bundle, sum(bundle)) for bundle in self._bundles))
         totals = (*self._copies, sum(self._copies))
         self._holding = [self._tables_by_least(list(column), most) for column, most in zip(amounts, totals)]
+        self._smaller = [self._first & ~table for table in self._holding[-1][1:]]
         self._ranking = cache(self._rank)
         self._beside = lru_cache(_CACHE_BITS // (1_000 + self._width * problem.agents))(self._compatible)
 
@@ -168,15 +169,23 @@ class BundleSearch:
             rest = tuple(map(sub, left, bundle))
             for kind, taken in enumerate(bundle):
                 if taken:
-                    narrowed &= ~holding[kind][rest[kind] + 1]
-            if (narrowed + full) & carries == carries and self._can_take(narrowed, full, carries, rest):
+                    narrowed ^= narrowed & holding[kind][rest[kind] + 1]
+            if (narrowed + full) & carries == carries and self._adds_up(narrowed, full, carries, rest):
                 found = self._extend(narrowed, others, full, rest)
                 if found is not None:
                     return {agent: bundle, **found}
         return None
 
-    def _can_take(self, table: int, full: int, carries: int, left: Row) -> bool:
-        """False if items would be left over, of one type or in all, though everyone took the most it can."""
+    def _adds_up(self, table: int, full: int, carries: int, left: Row) -> bool:
+        """False if the agents' smallest options need too many items, or their largest leave some over."""
+        waiting, spare = carries.bit_count(), sum(left)
+        for smaller in self._smaller:
+            forced = waiting - (((table & smaller) + full) & carries).bit_count()
+            spare -= forced
+            if spare < 0:
+                return False
+            if not forced:
+                break
         for holding, spare in zip(self._holding, (*left, sum(left))):
             least = 1
             while spare > 0:

@@ -1,6 +1,7 @@
 """Time whole fairsearch commands beside their peers, and print Markdown tables. Run it on an idle machine."""
 
 import argparse
+import compileall
 import json
 import shutil
 import subprocess
@@ -108,9 +109,8 @@ def report(contests: Iterator[Contest], limit: float) -> list[tuple[float, float
     times: list[tuple[float, float]] = []
     for name, command, peers in contests:
         if not times:
-            print(
-                f"\n| case | answer | fairsearch | {' | '.join(peers)} | ratio |\n{'|---' * (4 + len(peers))}|"
-            )
+            print(f"\n| case | answer | fairsearch | {' | '.join(peers)} | ratio |")
+            print("|---" * (4 + len(peers)) + "|")
         ours, theirs = timed(command, limit), [timed(peer, limit) for peer in peers.values()]
         if len({timing.answer for timing in [ours, *theirs]} - {"unknown"}) > 1:
             raise RuntimeError(f"the answers differ on {name}")
@@ -124,9 +124,7 @@ def report(contests: Iterator[Contest], limit: float) -> list[tuple[float, float
 def summarise(label: str, times: list[tuple[float, float]]) -> None:
     ratios = [best / ours for ours, best in times if best >= SLOW] or [1.0]
     lag = max(ours - best for ours, best in times)
-    print(
-        f"- {label}: geometric mean {geometric_mean(ratios):.1f} on {len(ratios)} slow cases; worst lag {lag:.2f} s"
-    )
+    print(f"- {label}: mean ratio {geometric_mean(ratios):.1f} on {len(ratios)} cases; worst lag {lag:.2f} s")
 
 
 def main() -> None:
@@ -134,6 +132,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=2026, help="for the drawn instances")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each command")
     arguments = parser.parse_args()
+    compileall.compile_dir(ROOT / "fairsearch", quiet=1)
     fairsearch.warm_up()
     with tempfile.TemporaryDirectory() as folder:
         decided = report(deciding(Path(folder), arguments.seed, arguments.limit), arguments.limit)

@@ -1,0 +1,155 @@
+"""Rebuild models/: every instance, its certificate, and the index.
+
+Named instances are constructed and small ones searched for afresh. Those that took a long heuristic search
+are read back from models/, and solved and certified again.
+"""
+
+import argparse
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import fairsearch
+from fairsearch import Instance
+
+MODELS = Path(__file__).resolve().parents[1] / "models"
+PAPER = "Connor, Dupré la Tour, Narayan and Schierreich"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Without `build`, the instance is the stored one."""
+
+    name: str
+    source: str
+    build: Callable[[], Instance] | None = None
+    consensus: bool = False
+
+
+def weighted_hub() -> Instance:
+    """The hub on 120 items. Rows towards the hub favour one hyperplane, whose complement is short of items."""
+    heavy = 1 - np.arange(16) % 2
+    rows = np.array(fairsearch.construct("hub", 31, model="asymmetric").values)
+    rows[1:, 0] = 4 + heavy
+    return Instance(rows, model="asymmetric", copies=7 + heavy)
+
+
+def signed_hub() -> Instance:
+    """A hub whose rows are the affine characters of AG(5, 2), but for the constant +1."""
+    characters = np.array([[(-1) ** (u & x).bit_count() for x in range(32)] for u in range(32)])
+    served = np.vstack([characters[1:], -characters[1:], -characters[:1]])
+    rows = np.full((64, 64, 32), -1)
+    rows[0, 1:], rows[1:, 1:] = served, served[:, None]
+    rows[np.diag_indices(64)] = 0
+    return Instance(rows, model="asymmetric", copies=[9] + [10] * 31)
+
+
+def searched(name: str, domain: str, agents: int, max_value: int | None, consensus: bool = False) -> Entry:
+    def build() -> Instance:
+        instance = fairsearch.search(domain, agents, max_value=max_value, consensus=consensus).instance
+        assert instance is not None
+        return instance
+
+    return Entry(name, "`search`, complete", build, consensus)
+
+
+ENTRIES = [
+    Entry(
+        "cycle-3x3",
+        "the draft *A Minimal Three-Agent Counterexample to EF1 with Additive Externalities*",
+        partial(fairsearch.construct, "cycle", 3),
+    ),
+    searched("additive-3x3", "additive", 3, 2),
+    searched("unit-4x3", "additive", 4, 1),
+    Entry("no-chores-15x35", "`search --strategy sample`"),
+    Entry("weighted-hub-31", "docs/hubs.md", weighted_hub),
+    Entry("hub-31", "docs/hubs.md", partial(fairsearch.construct, "hub", 31)),
+    Entry("signed-hub-64", "docs/hubs.md", signed_hub),
+    *(Entry(f"hadamard-{n}", PAPER, partial(fairsearch.construct, "hadamard", n)) for n in (5, 9, 17, 33)),
+    searched("consensus-binary-no-chores", "binary-no-chores", 3, None, consensus=True),
+    searched("consensus-binary", "binary", 2, None, consensus=True),
+    searched("consensus-no-chores", "no-chores", 3, 2, consensus=True),
+    searched("consensus-additive", "additive", 2, 2, consensus=True),
+]
+
+THEOREMS: dict[str, dict[str, Any]] = {
+    "holds-binary-no-chores-3": {"domain": "binary-no-chores", "agents": 3},
+    "holds-binary-3": {"domain": "binary", "agents": 3},
+    "holds-unit-3": {"domain": "additive", "agents": 3, "max_value": 1},
+    "holds-binary-no-chores-4x7": {"domain": "binary-no-chores", "agents": 4, "items": 7},
+    "holds-consensus-binary-no-chores-2": {"domain": "binary-no-chores", "agents": 2, "consensus": True},
+}
+
+
+def stored(name: str, certificate: dict[str, Any] | None) -> str:
+    if certificate is None:
+        raise RuntimeError(f"{name} was not certified")
+    fairsearch.save(certificate, MODELS / f"{name}.cert.json.gz")
+    print(name, "is certified", flush=True)
+    return f"{name}.cert.json.gz"
+
+
+def rebuild_instance(entry: Entry) -> dict[str, Any]:
+    path = MODELS / f"{entry.name}.json"
+    instance = entry.build() if entry.build else fairsearch.load(path)
+    result = fairsearch.solve(instance, consensus=entry.consensus, certify=True)
+    fairsearch.save(instance, path)
+    return {
+        "name": entry.name,
+        "domain": instance.domain,
+        "agents": len(instance.agents),
+        "items": sum(instance.copies),
+        "consensus": entry.consensus,
+        "least_c": result.c,
+        "source": entry.source,
+        "instance": path.name,
+        "certificate": stored(entry.name, result.certificate),
+    }
+
+
+def rebuild_theorem(name: str) -> dict[str, Any]:
+    certificate = fairsearch.prove(**THEOREMS[name], certify=True).certificate
+    file = stored(name, certificate)
+    return {"name": name, "statement": fairsearch.verify(certificate).statement, "certificate": file}
+
+
+def page(index: dict[str, list[dict[str, Any]]]) -> str:
+    lines = [
+        "# Catalogue",
+        "",
+        "Each instance `NAME.json` has a certificate `NAME.cert.json.gz` of its least c, for `fairsearch verify`.",
+        "`python scripts/catalogue.py` rebuilds this folder; `index.json` holds these tables for programs.",
+        "",
+        "| instance | domain | agents | items | least c | source |",
+        "|---|---|---|---|---|---|",
+    ]
+    for row in index["instances"]:
+        least = f"{row['least_c']}{', under consensus' * row['consensus']}"
+        cells = [f"[{row['name']}]({row['instance']})", row["domain"], row["agents"], row["items"], least]
+        lines.append(f"| {' | '.join(map(str, cells))} | {row['source']} |")
+    lines += ["", "| theorem | statement |", "|---|---|"]
+    lines += [f"| [{row['name']}]({row['certificate']}) | {row['statement']} |" for row in index["theorems"]]
+    return "\n".join(lines) + "\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="rebuild only these, and keep the other entries")
+    names = parser.parse_args().names
+    old = json.loads((MODELS / "index.json").read_text()) if names else {}
+    kept = {row["name"]: row for rows in old.values() for row in rows if row["name"] not in names}
+    index = {
+        "instances": [kept.get(entry.name) or rebuild_instance(entry) for entry in ENTRIES],
+        "theorems": [kept.get(name) or rebuild_theorem(name) for name in THEOREMS],
+    }
+    (MODELS / "index.json").write_text(json.dumps(index, indent=1, ensure_ascii=False) + "\n", "utf-8")
+    (MODELS / "README.md").write_text(page(index), "utf-8")
+
+
+if __name__ == "__main__":
+    main()

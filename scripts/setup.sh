@@ -1,0 +1,13 @@
+# Sourced by the other scripts: installs this checkout in .venv, with the extras in $1, unless that is done.
+install() {
+    cd "$(dirname "$0")/.."
+    stamp=".venv/installed$1"
+    if [ ! -f "$stamp" ] || [ pyproject.toml -nt "$stamp" ]; then
+        echo "Installing fairsearch$1 in .venv" >&2
+        [ -x .venv/bin/python ] || "${PYTHON:-python3}" -m venv .venv
+        .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$1"
+        .venv/bin/python -m compileall -q fairsearch
+        touch "$stamp"
+    fi
+    PATH="$PWD/.venv/bin:$PATH"
+}

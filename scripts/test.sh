@@ -1,0 +1,12 @@
+#!/bin/sh
+# Sets up, then checks style, types and the direction of imports, and runs the tests. Arguments go to pytest.
+set -eu
+. "$(dirname "$0")/setup.sh"
+install "[dev]"
+fairsearch warm-up &
+ruff check
+ruff format --check
+mypy
+lint-imports
+wait $!
+pytest --numprocesses 2 --dist worksteal "$@"

@@ -1,0 +1,51 @@
+"""The package as others get it: from a wheel, outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT, case
+
+
+def call(*arguments, **options):
+    return subprocess.run(list(map(str, arguments)), check=True, capture_output=True, text=True, **options)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A folder with the package alone, built from the files that a release needs."""
+    folder = tmp_path_factory.mktemp("install")
+    source = folder / "source"
+    shutil.copytree(ROOT / "fairsearch", source / "fairsearch", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
+    call(*pip, "wheel", "--no-deps", "--wheel-dir", folder, source)
+    call(*pip, "install", "--no-deps", "--no-compile", "--target", folder / "site", *folder.glob("*.whl"))
+    return folder / "site"
+
+
+def test_the_wheel_runs_the_main_job_and_caches_outside_an_unwritable_package(installed, tmp_path):
+    # A file in the folder's place stops even the superuser from writing there.
+    (installed / "fairsearch" / "kernels" / "__pycache__").touch()
+    environment = {key: value for key, value in os.environ.items() if not key.endswith("CACHE_DIR")}
+    environment |= {"PYTHONPATH": str(installed), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+
+    def fairsearch(*arguments):
+        return call(sys.executable, "-m", "fairsearch", *arguments, cwd=tmp_path, env=environment).stdout
+
+    fairsearch(
+        "search", "--domain", "additive", "--agents", 3, "--max-value", 2, "--certificate", "proof.json"
+    )
+    assert fairsearch("verify", "proof.json").startswith("Valid.")
+    assert fairsearch("solve", case("goods-6x12"), "--c", 0, "--backend", "brute").startswith("none")
+    assert [path.name.split("-")[0] for path in (tmp_path / "cache" / "fairsearch").iterdir()] == [
+        "backtrack"
+    ]
+
+
+def test_the_wheel_ships_its_types_and_licence(installed):
+    assert (installed / "fairsearch" / "py.typed").exists()
+    assert list(installed.glob("*.dist-info/licenses/LICENSE"))
