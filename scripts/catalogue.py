@@ -32,7 +32,7 @@ class Entry:
 
 
 def weighted_hub() -> Instance:
-    """The hub on 120 items. Rows towards the hub favour one hyperplane, whose complement is short of items."""
+    """The hub on 120 items. Rows towards the hub favour one hyperplane, whose complement is small."""
     heavy = 1 - np.arange(16) % 2
     rows = np.array(fairsearch.construct("hub", 31, model="asymmetric").values)
     rows[1:, 0] = 4 + heavy
@@ -122,7 +122,8 @@ def page(index: dict[str, list[dict[str, Any]]]) -> str:
     lines = [
         "# Catalogue",
         "",
-        "Each instance `NAME.json` has a certificate `NAME.cert.json.gz` of its least c, for `fairsearch verify`.",
+        "Each instance `NAME.json` has a certificate of its least c, `NAME.cert.json.gz`.",
+        "`fairsearch verify` checks one in seconds, but takes minutes on `no-chores-15x35`.",
         "`python scripts/catalogue.py` rebuilds this folder; `index.json` holds these tables for programs.",
         "",
         "| instance | domain | agents | items | least c | source |",

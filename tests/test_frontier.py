@@ -123,6 +123,12 @@ def test_three_agents_for_every_number_of_items(domain, counts):
     assert "any number of items" in fairsearch.verify(result.certificate).statement
 
 
+def test_many_items_are_covered_by_the_proof_for_any_number():
+    result = prove("binary-no-chores", 3, 40)
+    assert (result.status, result.method, result.holds_up_to) == ("holds", "irreducible", 40)
+    assert prove("binary", 2, 40, consensus=True).status == "fails"
+
+
 def test_merging_shortens_the_list_and_still_verifies():
     goal = Goal.checked("binary-no-chores", None, 3, 1, False)
     levels = list(irreducible.levels(goal.family, merge=True))

@@ -64,7 +64,8 @@ def _draw_shape(
         while sum(copies) < size:
             length, count = chance.choice(lengths), min(chance.randint(1, max(1, n - 1)) for _ in range(2))
             copies, orbits = copies + [count] * length, [*orbits, length]
-        if fewest <= sum(copies) <= most and pool_entries(n, copies) <= budget:
+        # With no more than c types, an even split of each is always fair.
+        if len(copies) > goal.c and fewest <= sum(copies) <= most and pool_entries(n, copies) <= budget:
             cycles = [order] * (n // order)
             while sum(cycles) < n:
                 cycles.append(chance.choice([d for d in lengths if d <= n - sum(cycles)]))

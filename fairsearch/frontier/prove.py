@@ -17,6 +17,7 @@ from fairsearch.verifier.certificate import check_certificate
 
 _MOST_TYPES_UNMERGED = 400
 _QUICK_ITEMS = 3
+_MOST_ITEMS_BY_SAT = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +74,11 @@ def prove(
 def up_to_size(
     goal: Goal, items: int, resources: Resources, seed: int, certify: bool, conflicts: int | None = None
 ) -> ProveResult:
+    # A proof for every number of items is the quicker one here, unless the caller wants the cases themselves.
+    wants_cases = certify or conflicts is not None or resources.path is not None or resources.scheduler
+    quick = not wants_cases and items > _MOST_ITEMS_BY_SAT and enumerable(goal) and not _merging(goal)
+    if quick and (general := for_any_size(goal, resources, seed)).status == "holds":
+        return replace(general, holds_up_to=items)
     state = sweep(goal, items, resources, seed, certify, conflicts)
     method = "z3" if goal.domain.max_value is None else "sat"
     result = ProveResult(status="unknown", method=method, holds_up_to=state.cleared, jobs=state.jobs)
@@ -90,16 +96,19 @@ def enumerable(goal: Goal) -> bool:
     return goal.domain.max_value == 1 and irreducible.count_types(goal.family) <= irreducible.MAX_TYPES
 
 
+def _merging(goal: Goal) -> bool:
+    return irreducible.count_types(goal.family) > _MOST_TYPES_UNMERGED
+
+
 def for_any_size(goal: Goal, resources: Resources, seed: int) -> ProveResult:
     if not enumerable(goal):
         small = up_to_size(goal, goal.c + _QUICK_ITEMS - 1, resources, seed, certify=False)
         obstacle = "too many types of item" if goal.domain.max_value == 1 else "differences beyond -1..1"
         reason = f"no method here covers every number of items with {obstacle}; give a number of items"
         return replace(small, status="unknown", reason=reason) if small.status == "holds" else small
-    merge = irreducible.count_types(goal.family) > _MOST_TYPES_UNMERGED
     counts, words = [1], []
     result = ProveResult(status="unknown", method="irreducible", holds_up_to=0)
-    for level in stream(lambda: irreducible.levels(goal.family, merge), resources.deadline):
+    for level in stream(lambda: irreducible.levels(goal.family, _merging(goal)), resources.deadline):
         if level.counterexample is not None:
             return _failed(result, goal, goal.tensor(level.counterexample), resources)
         words.append(level.words)
