@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated, NoReturn
 
 import typer
@@ -16,16 +17,13 @@ from fairsearch.core.errors import InputError, InputWarning
 _MAX_PRINTED_DIGITS = 100_000  # Rows are scaled to integers, which can be far longer than any value read.
 _OBJECTS_PER_COLLECTION = 200_000  # Imports and formulas make many objects, and almost no cycles.
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for _command in (
+_COMMANDS: tuple[Callable[..., int], ...] = (
     *(answers.check, answers.solve, answers.verify, research.search, research.shrink, research.prove),
     *(files.construct, files.generate, answers.allocate, research.compare, answers.wdisc),
     *(files.show, files.export, files.convert, files.warm_up),
-):
-    app.command(short_help=_command.__doc__)(_command)
+)
 
 
-@app.callback(invoke_without_command=True)
 def _top(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -39,13 +37,24 @@ def _top(
         raise typer.Exit
 
 
+def _app(arguments: list[str]) -> typer.Typer:
+    """Building a command's parser takes time, so only the one that is named is built."""
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(_top)
+    for command in [command for command in _COMMANDS if [command.__name__] == arguments[:1]] or _COMMANDS:
+        app.command(short_help=command.__doc__)(command)
+    return app
+
+
 def run(arguments: list[str]) -> int:
     """Run one command, and return its exit code."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: output.note(f"warning: {message}")
         try:
-            return app(arguments, prog_name="fairsearch", standalone_mode=False) or output.ANSWERED
+            return (
+                _app(arguments)(arguments, prog_name="fairsearch", standalone_mode=False) or output.ANSWERED
+            )
         except InputError as error:
             output.note(f"error: {error}")
         except typer.TyperException as error:

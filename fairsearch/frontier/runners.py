@@ -69,7 +69,10 @@ class DaskRunner:
 
     @property
     def capacity(self) -> int:
-        return max(1, sum(self._client.nthreads().values()))
+        try:
+            return max(1, sum(self._client.nthreads().values()))
+        except (OSError, RuntimeError) as error:
+            raise InputError(f"the scheduler is gone; a campaign can resume later: {brief(error)}") from None
 
     def submit(self, key: str, job: Job, deadline: Deadline) -> None:
         seconds = min(deadline.left + 1, _LONGEST_REMOTE_JOB)

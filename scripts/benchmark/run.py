@@ -124,7 +124,7 @@ def report(contests: Iterator[Contest], limit: float) -> list[tuple[float, float
 def summarise(label: str, times: list[tuple[float, float]]) -> None:
     ratios = [best / ours for ours, best in times if best >= SLOW] or [1.0]
     lag = max(ours - best for ours, best in times)
-    print(f"- {label}: mean ratio {geometric_mean(ratios):.1f} on {len(ratios)} cases; worst lag {lag:.2f} s")
+    print(f"- {label}: geometric mean {geometric_mean(ratios):.1f} of {len(ratios)}; worst lag {lag:.2f} s")
 
 
 def main() -> None:
