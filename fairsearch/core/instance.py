@@ -1,7 +1,6 @@
 """An instance in any of the three models."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from fairsearch.core.arguments import one_of, whole
 from fairsearch.core.arrays import Array, compact
 from fairsearch.core.errors import InputError, brief
 from fairsearch.core.limits import require_fit
-from fairsearch.core.numbers import to_json
+from fairsearch.core.numbers import ratio, to_json
 
 MODELS = ("externalities", "asymmetric", "standard")
 FORMAT_VERSION = 1
@@ -146,7 +145,7 @@ class Instance:
         if max(self._denominators) == 1 or not numerators.size:
             return numerators
         denominators = np.array(self._denominators, dtype=object).reshape(-1, *[1] * (numerators.ndim - 1))
-        return np.frompyfunc(Fraction, 2, 1)(numerators.astype(object), denominators)
+        return np.frompyfunc(ratio, 2, 1)(numerators.astype(object), denominators)
 
     def _with(self, values: Any, model: str, copies: Any = None) -> "Instance":
         copies = self._copies if copies is None else copies

@@ -58,5 +58,9 @@ def _parse(text: str) -> Fraction:
     return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
 
 
+def ratio(numerator: int, denominator: int) -> Exact:
+    return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
+
+
 def to_json(number: Exact) -> int | str:
     return number.numerator if number.denominator == 1 else str(number)
