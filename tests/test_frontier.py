@@ -230,7 +230,7 @@ def test_the_hub_strategy_finds_a_hub():
 
 
 def test_a_heuristic_that_finds_nothing_says_unknown():
-    for strategy, agents in [("hub", 9), ("anneal", 3), ("sample", 5)]:
+    for strategy, agents in [("hub", 9), ("anneal", 3), ("orbits", 3), ("sample", 5)]:
         result = search("binary-no-chores", agents, strategy=strategy, jobs=2, job_seconds=0.2)
         assert (result.status, result.jobs, result.instance) == ("unknown", 2, None)
         assert result.best

@@ -9,7 +9,7 @@ from helpers import case
 import fairsearch
 from fairsearch import InputError, Instance
 from fairsearch.core.reduction import reduce
-from fairsearch.kernels import anneal, backtrack, cover, repair, sample
+from fairsearch.kernels import anneal, backtrack, cover, listing, repair, sample, weigh
 from fairsearch.kernels.native import is_compiled
 from fairsearch.solvers import brute
 from fairsearch.solvers.portfolio import BACKENDS, Bounds
@@ -58,9 +58,9 @@ def test_local_search_never_says_none():
 
 def test_every_kernel_is_cached():
     fairsearch.warm_up()
-    assert all(
-        map(is_compiled, [anneal.anneal, backtrack.backtrack, cover.cover, repair.repair, sample.sample])
-    )
+    solving = [backtrack.backtrack, repair.repair]
+    searching = [anneal.anneal, cover.cover, listing.list_fair, sample.sample, weigh.weigh]
+    assert all(map(is_compiled, solving + searching))
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ def search(
     max_value: options.MaxValue = None,
     consensus: options.Consensus = False,
     strategy: Annotated[
-        str | None, Option(help="complete (the default), anneal, symmetric, sample or hub.")
+        str | None, Option(help="complete (the default), anneal, symmetric, orbits, sample or hub.")
     ] = None,
     start: Annotated[str | None, Option("--from", help="Start from this file, or this construction.")] = None,
     copies: Annotated[list[str] | None, Option(metavar="LIST", help="Fix each type's copies: 7,7,6.")] = None,

@@ -1,11 +1,11 @@
 """A population of nearly fair allocations, and the rows that would reject the most of them."""
 
 import math
-from itertools import combinations_with_replacement
 
 import numpy as np
 
 from fairsearch.core.arrays import Array
+from fairsearch.frontier.bundles import small_bundles, trimmed
 from fairsearch.kernels import sample as kernel
 from fairsearch.kernels.native import native
 
@@ -22,17 +22,6 @@ def table_entries(agents: int, copies: list[int]) -> int:
     return max(math.comb(size + types, types) * 2 * agents**2, (2 * size + 1) ** types)
 
 
-def _trimmed(rows: Array, bundles: Array, removals: int) -> Array:
-    """`[bundle, row]`: the worth without the best so many goods."""
-    worth = bundles @ rows.T
-    left = np.full(worth.shape, removals, np.int32)
-    for kinds in np.argsort(-rows, axis=1).T if removals else ():
-        taken = np.minimum(left, bundles[:, kinds])
-        worth -= taken * np.maximum(rows[np.arange(len(rows)), kinds], 0)
-        left -= taken
-    return worth
-
-
 class Ensemble:
     """`chosen[i, j]` numbers the row of `library` that is v_ij."""
 
@@ -41,15 +30,13 @@ class Ensemble:
     ) -> None:
         self.library, self.chosen, self._random = library.astype(np.int32), chosen, random
         n, types, size = len(chosen), len(copies), largest_bundle(len(chosen), copies)
-        multisets = combinations_with_replacement(range(types + 1), size)
-        bundles = np.array([np.bincount(kinds, minlength=types + 1)[:types] for kinds in multisets], np.int32)
-        self._bundles = bundles = np.ascontiguousarray(bundles[(bundles <= copies).all(axis=1)])
+        self._bundles = bundles = small_bundles(copies, size)
         self._place = ((2 * size + 1) ** np.arange(types)).astype(np.int32)
         self._number = np.full((2 * size + 1) ** types, -1, np.int32)
         self._number[bundles @ self._place] = np.arange(len(bundles))
         ways = range(c + 1) if (library < 0).any() else [0]
-        self._own = np.stack([_trimmed(-self.library, bundles, gone) for gone in ways], axis=1)
-        self._other = np.stack([_trimmed(self.library, bundles, c - gone) for gone in ways], axis=1)
+        self._own = np.stack([trimmed(-self.library, bundles, gone) for gone in ways], axis=1)
+        self._other = np.stack([trimmed(self.library, bundles, c - gone) for gone in ways], axis=1)
         self._score = np.zeros((n, len(bundles), len(ways), 2 * n), np.int32)
         for i, j in np.ndindex(n, n):
             self._assign(i, j, int(chosen[i, j]))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fairsearch.core.errors import InputError
-from fairsearch.frontier import annealing, climbing, hubs, sampling
+from fairsearch.frontier import annealing, climbing, hubs, orbits, sampling
 from fairsearch.frontier.attempt import Attempt
 from fairsearch.frontier.campaign import Campaign, Resources
 from fairsearch.frontier.cases import FOUND
@@ -32,6 +32,7 @@ def _anneal(attempt: Attempt) -> dict[str, Any]:
 STRATEGIES: dict[str, Strategy] = {
     "anneal": _anneal,
     "symmetric": partial(annealing.anneal, symmetric=True),
+    "orbits": orbits.search_orbits,
     "sample": sampling.search_by_sampling,
     "hub": hubs.search_hubs,
 }
@@ -90,11 +91,24 @@ def _require_applicable(strategy: str, attempt: Attempt) -> None:
             )
         if given and table_entries(goal.agents, given) > sampling.MAX_TABLE_ENTRIES:
             raise InputError("the sample strategy lists all small bundles, and these copies make too many")
+    elif strategy == "orbits":
+        _require_listable(attempt)
     elif strategy != "hub" and not attempt.start:
         n = goal.agents
         fewest = goal.c + 1 if goal.domain.chores else goal.c * n + 1
         copies = given or [n - 1] * min(fewest // (n - 1), 64) + [fewest % (n - 1)]
         if annealing.pool_entries(n, copies) > annealing.MAX_POOL_ENTRIES:
             raise InputError(
-                f"the {strategy} strategy lists all allocations, and there are too many: use sample or hub"
+                f"the {strategy} strategy lists all allocations, and there are too many: "
+                "use orbits, sample or hub"
             )
+
+
+def _require_listable(attempt: Attempt) -> None:
+    goal = attempt.goal
+    if goal.domain.chores or goal.consensus or attempt.start:
+        raise InputError("the orbits strategy takes no chores, no consensus and no start")
+    if goal.agents > orbits.MAX_AGENTS:
+        raise InputError(f"the orbits strategy takes up to {orbits.MAX_AGENTS} agents")
+    if not orbits.can_list(attempt):
+        raise InputError("the orbits strategy lists all small bundles, and there are too many")

@@ -26,6 +26,7 @@ from fairsearch.verifier.certificate import MAX_FAMILY_ITEMS
 
 _JOB_SECONDS = 2.0
 _HEURISTIC_MAX_VALUE = 4  # Stands in for the reals, which a heuristic cannot range over.
+_STEEP_MAX_VALUES = {"sample": LARGEST_MAX_VALUE, "orbits": 10**7}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,8 +74,8 @@ def search(
     """Look for an instance in the domain with no EF-c allocation. A find is always certified.
 
     The `complete` strategy goes by rising numbers of items, and with `certify` proves its "none". The
-    others are `anneal`, `symmetric`, `sample` and `hub`. `start` seeds one with an instance or the name of a
-    construction, and `copies` fixes the types that it searches over.
+    others are `anneal`, `symmetric`, `orbits`, `sample` and `hub`. `start` seeds one with an instance or the
+    name of a construction, and `copies` fixes the types that it searches over.
 
     >>> result = search("additive", 3, max_value=2)
     >>> result.status, result.items, result.minimal
@@ -95,7 +96,7 @@ def search(
             raise InputError("a start, copies, jobs and job-seconds apply to the heuristic strategies only")
         result = _complete(goal, max_items, resources, seed, certify)
     else:
-        usual = _JOB_SECONDS * (15 if strategy == "sample" else 1)
+        usual = _JOB_SECONDS * (15 if strategy in ("orbits", "sample") else 1)
         seconds = usual if job_seconds is None else Deadline.after(job_seconds).left
         shape = tuple(whole("copies", count, 1) for count in copies) if copies else None
         if shape and (origin or sum(shape) > (max_items or sum(shape))):
@@ -140,7 +141,7 @@ def _complete(
 def _heuristic_goal(
     goal: Goal, origin: Instance | None, strategy: str, max_items: int | None
 ) -> tuple[Goal, Start | None]:
-    start, top = None, LARGEST_MAX_VALUE if strategy == "sample" else _HEURISTIC_MAX_VALUE
+    start, top = None, _STEEP_MAX_VALUES.get(strategy, _HEURISTIC_MAX_VALUE)
     if max_items == 0:
         raise InputError("max-items must be at least 1 for a heuristic strategy")
     if origin:
@@ -152,7 +153,7 @@ def _heuristic_goal(
         if strategy != "hub":
             if reduced.agents != goal.agents:
                 raise InputError(f"the start has {reduced.agents} agents, not {goal.agents}")
-            if not goal.domain.contains(start.tensor) or top > LARGEST_MAX_VALUE:
+            if not goal.domain.contains(start.tensor) or magnitude(start.tensor) > LARGEST_MAX_VALUE:
                 raise InputError(f"the start's values are outside the domain, or past {LARGEST_MAX_VALUE:,}")
             if max_items is not None and sum(start.copies) > max_items:
                 raise InputError(f"the start has more than {max_items} items")

@@ -1,0 +1,127 @@
+"""The `orbits` strategy: exact descent on the number of fair allocations, under a large symmetry.
+
+A step frees one orbit of pairs, lists the allocations that all other pairs accept, and looks for the row
+that leaves the fewest. Allocations that stay fair gain weight, so that later steps give up others for them.
+"""
+
+import math
+import random
+from typing import Any
+
+import numpy as np
+
+from fairsearch.core.arrays import Array
+from fairsearch.frontier.attempt import Attempt, found, missed
+from fairsearch.frontier.groups import draw_symmetry
+from fairsearch.frontier.invariant import Comparisons, InvariantInstance
+from fairsearch.frontier.screening import is_counterexample
+from fairsearch.frontier.steep import SteepRows
+from fairsearch.kernels import weigh
+from fairsearch.runtime.clock import Deadline
+
+MAX_AGENTS = 20
+_MAX_BUNDLES = 2_500
+_MAX_SIZE = 12
+_ROUNDS = 40
+_COLDNESS = 10.0
+_PATIENCE = 15  # Sweeps without a new best before another start is drawn.
+_UNIT = 16  # The weight of an allocation that has not been fair lately.
+_GAIN_PER_SWEEP, _MEMORY = 12.0, 0.9
+_EXACT_SECONDS = 300.0
+
+
+def largest_bundle(agents: int, copies: list[int]) -> int | None:
+    """How large a bundle the lists go up to, or None if even the usual sizes make too many."""
+    sizes = [size for above in (3, 2) if (size := sum(copies) // agents + above) <= _MAX_SIZE]
+    return next((size for size in sizes if math.comb(len(copies) + size, size) <= _MAX_BUNDLES), None)
+
+
+def can_list(attempt: Attempt) -> bool:
+    """Whether the given copies, or else the plainest that can be drawn, make few enough bundles."""
+    return largest_bundle(attempt.goal.agents, attempt.given_copies() or [_items(attempt, 1)]) is not None
+
+
+def search_orbits(attempt: Attempt) -> dict[str, Any]:
+    """Descend from one random symmetry and start after another, until the attempt's time is up."""
+    goal, chance, deadline = attempt.goal, attempt.chance(), Deadline.after(attempt.seconds)
+    best = missed(math.inf, "no list of fair allocations was completed")
+    while True:
+        copies = attempt.given_copies() or _draw_copies(attempt, chance)
+        size = largest_bundle(goal.agents, copies)
+        assert size is not None
+        symmetry = draw_symmetry(goal.agents, copies, chance)
+        instance = InvariantInstance(symmetry, copies, size, min(goal.c, size))
+        rows = SteepRows(len(copies), min(max(copies), 3) + 1, goal.family.max_value, chance)
+        fewest = _Descent(instance, rows, chance).run(deadline)
+        # The lists leave out large bundles, and the exact solver does not.
+        if fewest == 0 and is_counterexample(goal.question(instance.tensor(), copies), _EXACT_SECONDS):
+            return found(instance.tensor(), copies)
+        if 0 < fewest < best["score"]:
+            best = missed(fewest, f"at most {fewest:,} fair allocations up to symmetry, with copies {copies}")
+        if deadline.passed:
+            return best
+
+
+def _draw_copies(attempt: Attempt, chance: random.Random) -> list[int]:
+    """Equal copies, a little short of c + 1 items for each agent. Such shapes leave by far the fewest."""
+    n, items = attempt.goal.agents, _items(attempt, chance.randint(1, 3))
+    each = min(items, attempt.goal.c + chance.randint(1, 2))
+    while each < items and not largest_bundle(n, [each] * (items // each)):
+        each += 1
+    return [each] * (items // each)
+
+
+def _items(attempt: Attempt, short: int) -> int:
+    items = max(1, (attempt.goal.c + 1) * attempt.goal.agents - short)
+    return min(items, attempt.max_items or items)
+
+
+class _Descent:
+    def __init__(self, instance: InvariantInstance, rows: SteepRows, chance: random.Random) -> None:
+        self._instance, self._rows, self._chance = instance, rows, chance
+        self._generator = np.random.default_rng(chance.getrandbits(64))
+        self._salt = self._generator.integers(2**62, size=MAX_AGENTS)
+        self._gained: dict[int, float] = {}
+        for orbit in range(len(instance.rows)):
+            instance.assign(orbit, np.array(rows.fresh()))
+
+    def run(self, deadline: Deadline) -> float:
+        """The fewest fair allocations that were listed. If that is 0, the instance is the one with none."""
+        orbits, fewest, stalled = len(self._instance.rows), math.inf, 0
+        while stalled < _PATIENCE:
+            stalled += 1
+            for orbit in self._chance.sample(range(orbits), orbits):
+                if (count := self._step(orbit)) < fewest:
+                    fewest, stalled = count, 0
+                if fewest == 0 or deadline.passed:
+                    return fewest
+            self._gained = {key: gain * _MEMORY for key, gain in self._gained.items() if gain > 0.5}
+        return fewest
+
+    def _step(self, orbit: int) -> float:
+        instance, row = self._instance, self._instance.rows[orbit].copy()
+        instance.assign(orbit, 0 * row)
+        allocations, complete = instance.fair()
+        keys = allocations @ self._salt[: allocations.shape[1]]
+        weights = np.full(len(keys), _UNIT, np.int32)
+        known = np.isin(keys, np.fromiter(self._gained, np.int64))
+        weights[known] += np.array([self._gained[key] for key in keys[known].tolist()], np.int32)
+        comparisons = instance.comparisons(orbit, allocations)
+        instance.assign(orbit, self._best_row(row.tolist(), comparisons, weights))
+        if not complete:
+            return math.inf
+        fair = keys[instance.accepted(orbit, comparisons)].tolist()
+        for key in fair:
+            self._gained[key] = self._gained.get(key, 0) + _GAIN_PER_SWEEP / len(instance.rows)
+        return len(fair)
+
+    def _best_row(self, row: list[int], comparisons: Comparisons, weights: Array) -> Array:
+        for done in range(_ROUNDS):
+            candidates = np.array([row, *(self._rows.near(row) for _ in range(weigh.ROWS - 1))], np.int32)
+            left = self._instance.accepted_weight(candidates, comparisons, weights)
+            if left.min() == 0:
+                return candidates[left.argmin()]
+            coldness = _COLDNESS * (1 if 2 * done < _ROUNDS else 2)
+            noise = self._generator.gumbel(size=weigh.ROWS)
+            row = candidates[np.argmin(coldness * np.log(left + 2 * _UNIT) - noise)].tolist()
+        return np.array(row)
