@@ -7,12 +7,13 @@ import reference
 
 import fairsearch
 from fairsearch import InputError, search
-from fairsearch.frontier import invariant
+from fairsearch.frontier import invariant, orbits
 from fairsearch.frontier.bundles import small_bundles
 from fairsearch.frontier.groups import draw_symmetry
 from fairsearch.frontier.invariant import InvariantInstance
 from fairsearch.frontier.steep import SteepRows
 from fairsearch.kernels.weigh import ROWS
+from fairsearch.runtime.clock import Deadline
 
 
 def random_instance(seed, agents, copies, c):
@@ -83,6 +84,15 @@ def test_a_candidate_row_is_weighed_by_the_allocations_that_it_leaves(seed):
     for row, weight in zip(candidates, instance.accepted_weight(candidates, comparisons, weights)):
         instance.assign(1, row)
         assert weight == 5 * len(instance.fair()[0]) == 5 * instance.accepted(1, comparisons).sum()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_descent_ends_on_the_rows_that_it_reports(monkeypatch, seed):
+    monkeypatch.setattr(orbits, "_PATIENCE", 2)
+    instance, _, rows = random_instance(seed, 5, [2, 2, 2, 2], 1)
+    at_first = len(instance.fair()[0])
+    fewest = orbits._Descent(instance, rows, random.Random(seed)).run(Deadline.after(None))
+    assert len(instance.fair()[0]) == fewest < at_first
 
 
 @pytest.mark.parametrize("domain", ["no-chores", "binary-no-chores"])

@@ -6,13 +6,15 @@ that leaves the fewest. Allocations that stay fair gain weight, so that later st
 
 import math
 import random
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fairsearch.core.arrays import Array
 from fairsearch.frontier.attempt import Attempt, found, missed
-from fairsearch.frontier.groups import draw_symmetry
+from fairsearch.frontier.goal import Goal
+from fairsearch.frontier.groups import Symmetry, draw_symmetry
 from fairsearch.frontier.invariant import Comparisons, InvariantInstance
 from fairsearch.frontier.screening import is_counterexample
 from fairsearch.frontier.steep import SteepRows
@@ -25,6 +27,9 @@ _MAX_SIZE = 12
 _ROUNDS = 40
 _COLDNESS = 10.0
 _PATIENCE = 15  # Sweeps without a new best before another start is drawn.
+_FIRST_LEADS = 6
+_FATIGUE = 0.15  # How much worse a lead looks for each descent that it has had.
+_REDRAWN = 0.2  # The share of rows that a return to a lead draws anew.
 _UNIT = 16  # The weight of an allocation that has not been fair lately.
 _GAIN_PER_SWEEP, _MEMORY = 12.0, 0.9
 _EXACT_SECONDS = 300.0
@@ -41,25 +46,55 @@ def can_list(attempt: Attempt) -> bool:
     return largest_bundle(attempt.goal.agents, attempt.given_copies() or [_items(attempt, 1)]) is not None
 
 
+@dataclass
+class _Lead:
+    """A symmetry and copies, with the best rows that descents on them have reached."""
+
+    symmetry: Symmetry
+    copies: list[int]
+    rows: Array | None = None
+    fewest: float = math.inf
+    descents: int = 0
+
+
 def search_orbits(attempt: Attempt) -> dict[str, Any]:
-    """Descend from one random symmetry and start after another, until the attempt's time is up."""
+    """Descend from new starts and from near the best ones so far, until the attempt's time is up."""
     goal, chance, deadline = attempt.goal, attempt.chance(), Deadline.after(attempt.seconds)
-    best = missed(math.inf, "no list of fair allocations was completed")
+    best, leads = missed(math.inf, "no list of fair allocations was completed"), list[_Lead]()
     while True:
-        copies = attempt.given_copies() or _draw_copies(attempt, chance)
-        size = largest_bundle(goal.agents, copies)
-        assert size is not None
-        symmetry = draw_symmetry(goal.agents, copies, chance)
-        instance = InvariantInstance(symmetry, copies, size, min(goal.c, size))
-        rows = SteepRows(len(copies), min(max(copies), 3) + 1, goal.family.max_value, chance)
-        fewest = _Descent(instance, rows, chance).run(deadline)
-        # The lists leave out large bundles, and the exact solver does not.
-        if fewest == 0 and is_counterexample(goal.question(instance.tensor(), copies), _EXACT_SECONDS):
-            return found(instance.tensor(), copies)
+        if len(leads) < _FIRST_LEADS or chance.random() < 0.5:
+            copies = attempt.given_copies() or _draw_copies(attempt, chance)
+            leads.append(lead := _Lead(draw_symmetry(goal.agents, copies, chance), copies))
+        else:
+            lead = min(leads, key=lambda old: (old.fewest + 2) * (1 + _FATIGUE * old.descents))
+        instance, fewest = _descend(goal, lead, chance, deadline)
+        lead.descents += 1
+        if fewest == 0:
+            # The lists leave out large bundles, and the exact solver does not.
+            if is_counterexample(goal.question(instance.tensor(), lead.copies), _EXACT_SECONDS):
+                return found(instance.tensor(), lead.copies)
+        elif fewest <= lead.fewest:
+            lead.rows, lead.fewest = instance.rows, fewest
         if 0 < fewest < best["score"]:
-            best = missed(fewest, f"at most {fewest:,} fair allocations up to symmetry, with copies {copies}")
+            words = f"at most {fewest:,} fair allocations up to symmetry, with copies {lead.copies}"
+            best = missed(fewest, words)
         if deadline.passed:
             return best
+
+
+def _descend(
+    goal: Goal, lead: _Lead, chance: random.Random, deadline: Deadline
+) -> tuple[InvariantInstance, float]:
+    size = largest_bundle(goal.agents, lead.copies)
+    assert size is not None
+    instance = InvariantInstance(lead.symmetry, lead.copies, size, min(goal.c, size))
+    rows = SteepRows(len(lead.copies), min(max(lead.copies), 3) + 1, goal.family.max_value, chance)
+    for orbit in range(len(instance.rows)):
+        if lead.rows is None or chance.random() < _REDRAWN:
+            instance.assign(orbit, np.array(rows.fresh()))
+        else:
+            instance.assign(orbit, lead.rows[orbit])
+    return instance, _Descent(instance, rows, chance).run(deadline)
 
 
 def _draw_copies(attempt: Attempt, chance: random.Random) -> list[int]:
@@ -82,20 +117,22 @@ class _Descent:
         self._generator = np.random.default_rng(chance.getrandbits(64))
         self._salt = self._generator.integers(2**62, size=MAX_AGENTS)
         self._gained: dict[int, float] = {}
-        for orbit in range(len(instance.rows)):
-            instance.assign(orbit, np.array(rows.fresh()))
 
     def run(self, deadline: Deadline) -> float:
-        """The fewest fair allocations that were listed. If that is 0, the instance is the one with none."""
-        orbits, fewest, stalled = len(self._instance.rows), math.inf, 0
+        """The fewest fair allocations that were listed. The instance is left with the rows that had them."""
+        instance, orbits = self._instance, len(self._instance.rows)
+        fewest, best_rows, stalled = math.inf, instance.rows.copy(), 0
         while stalled < _PATIENCE:
             stalled += 1
             for orbit in self._chance.sample(range(orbits), orbits):
                 if (count := self._step(orbit)) < fewest:
-                    fewest, stalled = count, 0
+                    fewest, best_rows, stalled = count, instance.rows.copy(), 0
                 if fewest == 0 or deadline.passed:
-                    return fewest
+                    stalled = _PATIENCE
+                    break
             self._gained = {key: gain * _MEMORY for key, gain in self._gained.items() if gain > 0.5}
+        for orbit, row in enumerate(best_rows):
+            instance.assign(orbit, row)
         return fewest
 
     def _step(self, orbit: int) -> float:
