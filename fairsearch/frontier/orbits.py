@@ -98,7 +98,7 @@ def _descend(
 
 
 def _draw_copies(attempt: Attempt, chance: random.Random) -> list[int]:
-    """Equal copies, a little short of c + 1 items for each agent. Such shapes leave by far the fewest."""
+    """Equal copies, a little short of c + 1 items for each agent. Such shapes leave few allocations fair."""
     n, items = attempt.goal.agents, _items(attempt, chance.randint(1, 3))
     each = min(items, attempt.goal.c + chance.randint(1, 2))
     while each < items and not largest_bundle(n, [each] * (items // each)):
