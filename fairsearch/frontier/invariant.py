@@ -104,14 +104,14 @@ class InvariantInstance:
     def comparisons(self, orbit: int, allocations: Array) -> Comparisons:
         held = allocations[:, self._symmetry.agents[:, self._pairs[orbit]]]
         seen, bundles = self._source[np.arange(len(self._source))[:, None], held], len(self._bundles)
-        codes = seen[:, :, 0] * bundles + seen[:, :, 1]
+        codes = np.ascontiguousarray(seen[:, :, 0] * bundles + seen[:, :, 1])
         used = np.bincount(codes.ravel()) > 0
         pairs = np.column_stack(np.divmod(np.flatnonzero(used), bundles))
-        return Comparisons(pairs.astype(np.int32), (np.cumsum(used) - 1).astype(np.int32)[codes])
+        return Comparisons(pairs.astype(np.int32, order="C"), (np.cumsum(used) - 1).astype(np.int32)[codes])
 
     def accepted_weight(self, rows: Array, comparisons: Comparisons, weights: Array) -> Array:
         """For each of `weigh.ROWS` rows, the weight of the allocations that it would accept."""
-        pairs, compared = map(np.ascontiguousarray, comparisons)
+        pairs, compared = comparisons
         worths, sums = map(np.ascontiguousarray, self._worths(rows)), np.zeros(weigh.ROWS, np.int64)
         native(weigh.weigh)(
             len(pairs),

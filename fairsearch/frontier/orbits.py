@@ -60,7 +60,7 @@ class _Lead:
 def search_orbits(attempt: Attempt) -> dict[str, Any]:
     """Descend from new starts and from near the best ones so far, until the attempt's time is up."""
     goal, chance, deadline = attempt.goal, attempt.chance(), Deadline.after(attempt.seconds)
-    best, leads = missed(math.inf, "no list of fair allocations was completed"), list[_Lead]()
+    leads: list[_Lead] = []
     while True:
         if len(leads) < _FIRST_LEADS or chance.random() < 0.5:
             copies = attempt.given_copies() or _draw_copies(attempt, chance)
@@ -75,11 +75,16 @@ def search_orbits(attempt: Attempt) -> dict[str, Any]:
                 return found(instance.tensor(), lead.copies)
         elif fewest <= lead.fewest:
             lead.rows, lead.fewest = instance.rows, fewest
-        if 0 < fewest < best["score"]:
-            words = f"at most {fewest:,} fair allocations up to symmetry, with copies {lead.copies}"
-            best = missed(fewest, words)
         if deadline.passed:
-            return best
+            return _nearest_miss(leads)
+
+
+def _nearest_miss(leads: list[_Lead]) -> dict[str, Any]:
+    best = min(leads, key=lambda lead: lead.fewest)
+    if best.fewest == math.inf:
+        return missed(math.inf, "no list of fair allocations was completed")
+    words = f"at most {best.fewest:,} fair allocations up to symmetry, with copies {best.copies}"
+    return missed(best.fewest, words)
 
 
 def _descend(
@@ -120,6 +125,12 @@ class _Descent:
 
     def run(self, deadline: Deadline) -> float:
         """The fewest fair allocations that were listed. The instance is left with the rows that had them."""
+        fewest, best_rows = self._sweep_until_stalled(deadline)
+        for orbit, row in enumerate(best_rows):
+            self._instance.assign(orbit, row)
+        return fewest
+
+    def _sweep_until_stalled(self, deadline: Deadline) -> tuple[float, Array]:
         instance, orbits = self._instance, len(self._instance.rows)
         fewest, best_rows, stalled = math.inf, instance.rows.copy(), 0
         while stalled < _PATIENCE:
@@ -128,12 +139,9 @@ class _Descent:
                 if (count := self._step(orbit)) < fewest:
                     fewest, best_rows, stalled = count, instance.rows.copy(), 0
                 if fewest == 0 or deadline.passed:
-                    stalled = _PATIENCE
-                    break
+                    return fewest, best_rows
             self._gained = {key: gain * _MEMORY for key, gain in self._gained.items() if gain > 0.5}
-        for orbit, row in enumerate(best_rows):
-            instance.assign(orbit, row)
-        return fewest
+        return fewest, best_rows
 
     def _step(self, orbit: int) -> float:
         instance, row = self._instance, self._instance.rows[orbit].copy()

@@ -147,13 +147,14 @@ def _heuristic_goal(
     if origin:
         reduced = reduce(origin)
         start = Start(reduced.rows[reduced.row_of], reduced.copies)
-        top = max(top, magnitude(start.tensor))
+        largest = magnitude(start.tensor)
+        top = max(top, largest)
         if not start.copies:
             raise InputError("the start has no items")
         if strategy != "hub":
             if reduced.agents != goal.agents:
                 raise InputError(f"the start has {reduced.agents} agents, not {goal.agents}")
-            if not goal.domain.contains(start.tensor) or magnitude(start.tensor) > LARGEST_MAX_VALUE:
+            if not goal.domain.contains(start.tensor) or largest > LARGEST_MAX_VALUE:
                 raise InputError(f"the start's values are outside the domain, or past {LARGEST_MAX_VALUE:,}")
             if max_items is not None and sum(start.copies) > max_items:
                 raise InputError(f"the start has more than {max_items} items")
