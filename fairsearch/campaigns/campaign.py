@@ -98,15 +98,16 @@ class Campaign:
                     continue
             elif self._running and (news := self._started().collect(deadline)):
                 key, event = news
+                lead_key = f"{key}, in run {self._run}"
                 if isinstance(event, Lead):
-                    self._ledger.record_lead(f"{key}, in run {self._run}", event.record)
+                    self._ledger.record_lead(lead_key, event.record)
                     on_lead(event.record)
                     continue
                 job = self._running.pop(key)
                 if event is None:
                     self._retry(key, job)
                     continue
-                self._ledger.record(key, finished := event, f"{key}, in run {self._run}")
+                self._ledger.record(key, finished := event, lead_key)
             else:
                 return
             self.finished += 1

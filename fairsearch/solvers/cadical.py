@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import IO
 
 from fairsearch.core.errors import InputError
+from fairsearch.verifier.cnf import Digits
 from fairsearch.verifier.lrat import check_lrat
 from fairsearch.verifier.reading import Rejected, TooLarge
 
@@ -19,6 +20,11 @@ class Outcome:
     true: frozenset[int] | None = None
     proof: list[str] | None = None
     conflicts: int = 0
+
+    def value(self, number: Digits) -> int:
+        """What the solution makes of a number of the verifier's encoder."""
+        assert self.true is not None
+        return sum(place * len(self.true.intersection(chain)) for place, chain in number)
 
 
 def solve_with_proof(

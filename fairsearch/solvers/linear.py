@@ -57,10 +57,8 @@ def solution(model: Model, seed: int) -> list[int] | None:
             raise RuntimeError("CP-SAT gave no answer")
         return values[: len(model.uppers)] if isinstance(values, list) else None
     formula, numbers = encode(model)
-    true = solve_with_proof(formula.finished(), seed).true
-    if true is None:
-        return None
-    return [sum(place * len(true.intersection(chain)) for place, chain in number) for number in numbers]
+    outcome = solve_with_proof(formula.finished(), seed)
+    return None if outcome.true is None else list(map(outcome.value, numbers))
 
 
 def ascend(model: Model, gains: Terms, start: dict[int, int], seed: int) -> Iterator[list[int] | int]:

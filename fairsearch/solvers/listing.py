@@ -50,12 +50,11 @@ class Listing:
         if obstacle(question):
             raise TooManyBundles
         reduced, self.finished = question.reduced, False
-        tests = np.array(reduced.comparisons(question.fairness), np.int64).reshape(-1, 3)
-        fitting = partial(affordable, question, tests)
+        fitting = partial(affordable, question)
         by_size = grow(reduced.copies, sum(reduced.copies), lambda bundles: fitting(bundles).max(axis=0))
         self._shelf = shelf = Shelf(reduced.copies, by_size)
         allowed = fitting(shelf.counts) & shelf.taken
-        have, need, tests = ranked(question, shelf, tests)
+        have, need, tests = ranked(question, shelf)
         symmetries = Symmetries(question) if up_to_symmetry else None
         orbits, twins = (_orbits(symmetries, shelf), symmetries.twins) if symmetries else (None, None)
         self._lister = Lister(shelf, tests, len(have), have.shape[1], allowed, _BATCH, orbits, twins)
@@ -84,7 +83,7 @@ class Listing:
         return next((batch[0] for batch in self.batches(1) if len(batch)), None)
 
 
-def affordable(question: Question, tests: Array, bundles: Array) -> Array:
+def affordable(question: Question, bundles: Array) -> Array:
     """`[agent, bundle]`: whether it leaves enough items for those who judge that agent by goods alone.
 
     Growing a bundle never helps. This holds for EF-c only.
@@ -92,7 +91,7 @@ def affordable(question: Question, tests: Array, bundles: Array) -> Array:
     reduced, items = question.reduced, sum(question.reduced.copies)
     wanted = np.tile(bundles.sum(axis=1), (reduced.agents, 1))
     if question.fairness.notion.graded:
-        tests = tests[reduced.rows.min(axis=1, initial=0)[tests[:, 0]] == 0]
+        tests = question.tests[reduced.rows.min(axis=1, initial=0)[question.tests[:, 0]] == 0]
         if len(reduced.rows) * len(bundles) > _MAX_SCORES:
             raise TooManyBundles
         for other in np.unique(tests[:, 2]):
@@ -105,9 +104,9 @@ def affordable(question: Question, tests: Array, bundles: Array) -> Array:
     return wanted <= items
 
 
-def ranked(question: Question, shelf: Shelf, tests: Array) -> tuple[Array, Array, Array]:
+def ranked(question: Question, shelf: Shelf) -> tuple[Array, Array, Array]:
     """The lister's `have`, `need` and tests. Where every way must hold, each is a judge of its own."""
-    notion, rows = question.fairness.notion, question.reduced.rows
+    notion, rows, tests = question.fairness.notion, question.reduced.rows, question.tests.copy()
     used, tests[:, 0] = np.unique(tests[:, 0], return_inverse=True)
     ranks, at_once = [], max(1, _SCORES_AT_ONCE // shelf.places)
     for start in range(0, len(used), at_once):

@@ -39,7 +39,11 @@ def _follow(workers: Workers, bounds: Bounds, deadline: Deadline, report: Report
         elif isinstance(event.error, _Refused):
             raise event.error
         elif event.killed:
-            warn(f"the {lane} lane of the solver failed, and its answer is missing: {event.cause}")
+            warn_of_failure(lane, event)
+
+
+def warn_of_failure(lane: str, end: Ended) -> None:
+    warn(f"the {lane} lane of the solver failed, and its answer is missing: {end.cause}")
 
 
 def run_auto(bounds: Bounds, deadline: Deadline, report: Reporter = silent) -> None:

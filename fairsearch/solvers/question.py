@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from fairsearch.core.arrays import Array
 from fairsearch.core.errors import InputError
 from fairsearch.core.fairness import Fairness
@@ -32,6 +34,13 @@ class Question:
 
     def at(self, c: int) -> "Question":
         return replace(self, fairness=self.fairness.at(c))
+
+    @cached_property
+    def tests(self) -> Array:
+        """Each comparison as a row, its own agent and the other."""
+        tests = np.array(self.reduced.comparisons(self.fairness), np.int64).reshape(-1, 3)
+        tests.flags.writeable = False  # Every solver of the question shares it.
+        return tests
 
     @cached_property
     def problem(self) -> Problem:

@@ -12,11 +12,7 @@ def decide(question: Question, conflicts: int | None = None) -> Verdict | None:
     outcome = solve_with_proof(formula.finished(), question.seed, conflicts)
     if outcome.true is None:
         return Verdict("sat", refutation={"lrat": outcome.proof}) if outcome.proof else None
-    true = outcome.true
-    counts = [
-        [sum(place * len(true.intersection(chain)) for place, chain in numbers[k]) for k in bundle]
-        for bundle in model.counts
-    ]
+    counts = [[outcome.value(numbers[k]) for k in bundle] for bundle in model.counts]
     return Verdict("sat", question.reduced.counts(counts))
 
 

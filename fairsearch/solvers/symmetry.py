@@ -28,7 +28,7 @@ class Symmetries:
         reduced = question.reduced
         self._agents, self._copies = reduced.agents, np.unique(reduced.copies, return_inverse=True)[1]
         self._rows = np.unique(reduced.rows, return_inverse=True)[1].reshape(reduced.rows.shape)
-        self._tests = np.array(reduced.comparisons(question.fairness), np.int64).reshape(-1, 3)
+        self._tests = question.tests
         self._codes = np.sort(self._coded(*self._tests.T))
         self._numbers = {row.tobytes(): number for number, row in enumerate(self._rows)}
         hashes = _mixed(self._rows + _mixed(self._rows).sum(axis=1, keepdims=True))

@@ -11,13 +11,9 @@ from fairsearch.solvers.question import Question
 _ENTRIES = 400_000
 
 
-def _tests(question: Question) -> Array:
-    return np.array(question.reduced.comparisons(question.fairness), np.int64).reshape(-1, 3).T
-
-
 def fair_among(question: Question, batch: Array) -> Array:
     """Which of the allocations `[allocation, agent, type]` the notion's rule accepts."""
-    (row, own, other), notion = _tests(question), question.fairness.notion
+    (row, own, other), notion = question.tests.T, question.fairness.notion
     count, agents, types = batch.shape
     parts = notion.parts(question.reduced.rows, batch.reshape(count * agents, types), question.c)
     mine, theirs = (part.reshape(len(part), count, agents, part.shape[2]) for part in parts)
@@ -48,7 +44,7 @@ def _splits(copies: int, agents: int, most: int) -> Iterator[list[list[int]]]:
 
 def batches(question: Question) -> Iterator[Array]:
     """Arrays `[allocation, agent, type]`, perhaps empty, that hold each fair allocation once."""
-    reduced, (row, own, other) = question.reduced, _tests(question)
+    reduced, (row, own, other) = question.reduced, question.tests.T
     n, items = reduced.agents, sum(reduced.copies)
     rows = holding(reduced.rows, 4 * reduced.largest * (items + 1))
     worth = np.abs(rows) * reduced.counts([reduced.copies])

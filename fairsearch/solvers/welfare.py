@@ -8,7 +8,6 @@ import numpy as np
 
 from fairsearch.core.arrays import Array
 from fairsearch.core.envy import grade
-from fairsearch.core.errors import warn
 from fairsearch.core.fairness import Fairness
 from fairsearch.core.instance import Instance
 from fairsearch.core.numbers import Exact, ratio
@@ -18,6 +17,7 @@ from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.progress import Progress, Reporter
 from fairsearch.runtime.workers import Ended, Workers
 from fairsearch.solvers import enumeration, linear
+from fairsearch.solvers.portfolio import warn_of_failure
 from fairsearch.solvers.question import Question
 from fairsearch.verifier.model import allocation_model
 
@@ -65,7 +65,7 @@ def maximise(
         for lane, event in workers.events(deadline):
             if isinstance(event, Ended):
                 if event.killed:
-                    warn(f"the {lane} lane of the solver failed, and its answer is missing: {event.cause}")
+                    warn_of_failure(lane, event)
                 continue
             solver, finding = event
             if isinstance(finding, int):

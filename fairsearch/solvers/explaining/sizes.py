@@ -31,15 +31,14 @@ class Sizes:
     def __init__(self, question: Question) -> None:
         reduced = question.reduced
         self.agents, self.items = reduced.agents, sum(reduced.copies)
-        tests = np.array(reduced.comparisons(question.fairness), np.int64).reshape(-1, 3)
-        room = min(_MAX_BUNDLES, isqrt(_MAX_CELLS // (len(tests) + self.agents**2)))
+        room = min(_MAX_BUNDLES, isqrt(_MAX_CELLS // (len(question.tests) + self.agents**2)))
 
         def wanted(bundles: Array) -> Array:
-            return np.asarray(affordable(question, tests, bundles).any(axis=0))
+            return np.asarray(affordable(question, bundles).any(axis=0))
 
         self.largest = len(grow(reduced.copies, self.items, wanted, room)) - 1
         self.shelf = Shelf(reduced.copies, grow(reduced.copies, self.largest, limit=room))
-        self.have, self.need, self.tests = ranked(question, self.shelf, tests)
+        self.have, self.need, self.tests = ranked(question, self.shelf)
         if len(self.tests) * self.have.shape[1] * int(self.shelf.taken.sum()) ** 2 > 2 * _MAX_CELLS:
             raise TooManyBundles
         self.of_bundle = self.shelf.sizes[self.shelf.taken]
