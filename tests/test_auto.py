@@ -1,6 +1,7 @@
 """The `auto` strategy, and the descents under it."""
 
 import json
+import math
 import random
 import sqlite3
 import zlib
@@ -23,7 +24,7 @@ from fairsearch.finding.descent import descend, draw_row, value_range
 from fairsearch.finding.exploring import explore
 from fairsearch.finding.flattening import flatten
 from fairsearch.finding.invariant import InvariantInstance
-from fairsearch.finding.shapes import draw_shape, recounted, shape_of, with_other_types
+from fairsearch.finding.shapes import Shape, draw_shape, recounted, shape_of, with_other_types
 from fairsearch.proving.goal import Goal
 from fairsearch.solvers.listing import Listing
 from fairsearch.solvers.question import Question
@@ -90,7 +91,7 @@ def test_the_shape_of_a_find_is_recovered():
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("seed", range(3))
 def test_each_step_counts_what_its_rows_leave_fair(monkeypatch, case, seed):
-    monkeypatch.setattr(descent, "_SAMPLE", 10**9)
+    monkeypatch.setattr(descent, "SAMPLE", 10**9)
     instance, shape, goal = random_instance(seed, *case)
     for fair in islice(descend(instance, random.Random(seed), never), 8):
         assert instance.list_fair(1, instance.room, never) == (fair, True)
@@ -98,7 +99,7 @@ def test_each_step_counts_what_its_rows_leave_fair(monkeypatch, case, seed):
     question = goal.question(shape.tensor(instance.rows), shape.copies)
     images = {
         question.reduced.merge(counts[np.ix_(agents, types)]).tobytes()
-        for counts in instance.listed(fair)
+        for counts in instance.listed(int(fair))
         for agents, types in zip(shape.agents, shape.types)
     }
     assert images == {counts.tobytes() for batch in Listing(question).batches() for counts in batch}
@@ -110,6 +111,34 @@ def test_a_share_of_the_list_is_a_sample():
     sampled = sum(instance.list_fair(0.1, instance.room, never)[0] for _ in range(50))
     assert complete and whole > 200
     assert sampled / 5 == pytest.approx(whole, rel=0.25)
+
+
+def test_a_tiny_share_of_a_deep_search_is_still_a_sample():
+    # With two removals, every allocation of single items is fair.
+    instance = InvariantInstance(Shape.plain(14, (2,) * 7), Fairness(2), range(-9, 10), 1, random.Random(0))
+    whole = math.factorial(14) // 2**7
+    for _ in range(20):
+        count, complete = instance.list_fair(500 / whole, instance.room, never)
+        assert complete and 150 < count < 1_500
+
+
+def test_a_shape_whose_best_count_keeps_coming_back_loses_its_turn():
+    pool, chance = leads.Leads(1.0, 100.0), random.Random(0)
+    start = {"seconds": 0.0, "way": leads.RESTART, "ladder": "shapes", "rung": 0}
+    pool.add(start | {"name": "fresh", "shape": "fresh", "fewest": 20})
+    for k in range(30):
+        pool.add(start | {"name": str(k), "shape": "spent", "fewest": 10})
+    started = [order for order in pool.orders(3_000, chance) if order.way in (leads.RESTART, leads.SHAKE)]
+    shapes = [order.parent["shape"] for order in started]
+    assert shapes.count("fresh") > 10 * shapes.count("spent")
+
+
+def test_a_find_is_noticed_though_no_freed_list_fits():
+    shape, tensor = shape_of(Question(reduce(fairsearch.load(SEVEN)), Fairness(1)))
+    instance = InvariantInstance(shape, Fairness(1), range(1, 4_000), 4, random.Random(0))
+    instance.load(100 * shape.rows(tensor).astype(int) + 1)
+    instance.room = 400
+    assert next(descend(instance, random.Random(0), never)) == 0
 
 
 def test_a_descent_leaves_far_fewer_allocations_fair():

@@ -6,7 +6,9 @@ that leaves the fewest. Allocations that stay fair gain weight, so that later st
 
 import math
 import random
+from collections import deque
 from collections.abc import Callable, Iterator
+from statistics import fmean
 
 import numpy as np
 
@@ -15,9 +17,12 @@ from fairsearch.finding.invariant import MAX_SIZE, InvariantInstance
 from fairsearch.kernels.moves import FINE
 from fairsearch.proving.goal import Goal
 
+SAMPLE = 200  # Where more allocations are fair, a step goes by a sample with about so many.
+
 _ROUNDS = 12
 _COLDNESS_PER_ORBIT = 12  # The more rows there are, the less each one changes the count.
-_SAMPLE = 200  # Where more allocations are fair, a step goes by a sample with about so many.
+_TOO_FEW = 4
+_AVERAGED = 8  # Samples come in clumps, so the least of many single estimates would be far too low.
 _GAIN_PER_SWEEP, _MEMORY = 4.0, 0.975
 
 
@@ -48,18 +53,41 @@ def descend(
 ) -> Iterator[float]:
     """After each step, about how many allocations are fair. A 0 is exact, for the bundles listed."""
     orbits, share, estimate = len(instance.rows), 1.0, math.inf
+    recent: deque[float] = deque(maxlen=_AVERAGED)
     while True:
         for orbit in chance.sample(range(orbits), orbits):
-            room = instance.room if estimate <= _SAMPLE else instance.room // 4
+            room = instance.room if estimate <= SAMPLE else instance.room // 4
             instance.free(orbit)
             while (listed := instance.list_fair(share, room, given_up)) == (room, False) and not given_up():
                 share /= 8
             count, complete = listed
-            if complete:
-                gain = _GAIN_PER_SWEEP / orbits / math.sqrt(estimate + 2)
-                fair = instance.improve(orbit, count, _ROUNDS, gain, _COLDNESS_PER_ORBIT * orbits)
-                estimate = fair if share == 1 else (fair + 1) / share
-                share = min(1.0, _SAMPLE / (estimate or 1), share * room / (2 * count or 1), 8 * share)
+            if not complete:
+                instance.enforce(orbit)
+                yield math.inf
+                continue
+            gain = _GAIN_PER_SWEEP / orbits / math.sqrt(estimate + 2)
+            fair = instance.improve(orbit, count, _ROUNDS, gain, _COLDNESS_PER_ORBIT * orbits)
             instance.enforce(orbit)
-            yield estimate if complete else math.inf
+            estimate, exact = _estimate(instance, fair, share, given_up)
+            share = min(1.0, SAMPLE / (estimate or 1), share * room / (2 * count or 1), 8 * share)
+            if exact:
+                recent.clear()
+            recent.append(estimate)
+            yield fmean(recent)
         instance.gains *= _MEMORY
+
+
+def _estimate(
+    instance: InvariantInstance, fair: int, share: float, given_up: Callable[[], bool]
+) -> tuple[float, bool]:
+    """From the fair allocations in a sample, and whether that is the exact count.
+
+    Under a large group, one orbit rejects nearly all that it is shown. What is left needs a longer list.
+    """
+    while share < 1 and fair < _TOO_FEW:
+        larger = min(1.0, 16 * share)
+        count, complete = instance.list_fair(larger, instance.room, given_up)
+        if not complete:
+            break
+        fair, share = count, larger
+    return (fair, True) if share == 1 else ((fair + 1) / share, False)

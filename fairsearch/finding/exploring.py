@@ -12,7 +12,7 @@ from fairsearch.campaigns.jobs import Record
 from fairsearch.core.arrays import Array
 from fairsearch.finding import leads
 from fairsearch.finding.attempt import Attempt, Nearest, found
-from fairsearch.finding.descent import descend, draw_row, fitted, value_range
+from fairsearch.finding.descent import SAMPLE, descend, draw_row, fitted, value_range
 from fairsearch.finding.invariant import MAX_ITEMS, MAX_SIZE, InvariantInstance
 from fairsearch.finding.leads import Order
 from fairsearch.finding.shapes import Shape, draw_shape, recounted, shape_of, with_other_types
@@ -82,7 +82,7 @@ def _item_range(request: Request) -> tuple[int, int, int]:
     if not c:
         counts = 1, 3, 1
     elif value_range(goal)[0] < 0:
-        counts = max(c + 1, c * n // 2), max(c + 2, (c + 1) * n * 2 // 3), (2 * c + 1) * n // 4 + 1
+        counts = max(c + 1, c // 2 * n + 1), max(c + 2, (c + 1) * n * 2 // 3), (2 * c + 1) * n // 4 + 1
     else:
         counts = c * n + 1 + n // 4, (c + 1) * n + (n < 5), c * n + 1 + n * 3 // 5
     low, high, usual = (min(count, request.max_items or count) for count in counts)
@@ -119,7 +119,8 @@ def _first_position(attempt: Attempt, order: Order, chance: random.Random) -> _P
     n, values, given = attempt.goal.agents, value_range(attempt.goal), attempt.given_copies()
     parent = _Position.of(order.parent) if order.parent else None
     if parent and order.way == leads.CONTINUE:
-        return parent
+        # A lucky sample must not stand in the way of later rows.
+        return parent if parent.fewest <= SAMPLE else replace(parent, fewest=math.inf)
     if parent and order.way == leads.LOOSEN:
         shape = Shape.plain(n, parent.shape.copies)
         return _Position(shape, shape.rows(parent.shape.tensor(parent.rows)), parent.size)

@@ -9,6 +9,7 @@ import numpy as np
 from fairsearch.core.arrays import Array
 from fairsearch.core.fairness import Fairness
 from fairsearch.finding.shapes import Shape
+from fairsearch.finding.thinning import Thinning
 from fairsearch.kernels import weigh
 from fairsearch.kernels.native import bound
 from fairsearch.solvers.lister import Lister, aligned
@@ -49,6 +50,7 @@ class InvariantInstance:
         ]
         self.room = room = max(100, min(_MAX_LISTED, _MAX_TESTS // judged.shape[1]))
         self._lister = lister = Lister(shelf, tests, n * n, ways, np.tile(shelf.taken, (n, 1)), room, labels)
+        self._thinning = Thinning(lister)
         rows = aligned((orbits + 1) * types, np.int32).reshape(-1, types)  # The last accepts everything.
         self.rows, self.gains = rows[:-1], np.zeros(weigh.GAINS, np.float32)
         sizes, tree, worths = (
@@ -117,9 +119,11 @@ class InvariantInstance:
 
         Returns how many, and whether the list is complete. The `room` is at most `self.room`.
         """
-        self._lister.restart(share)
+        self._thinning.restart(share)
         while True:
             count, complete = self._lister.run(_STEPS_PER_SLICE, room)
+            if complete:
+                self._thinning.learn()
             if complete or count == room or given_up():
                 return count, complete
 

@@ -31,16 +31,22 @@ class _Ladder(NamedTuple):
     ways: list[str]
 
 
+_NEAR_SHAPES = [RESTART, RESTART, RESTART, RECOUNT, RECOUNT, RETYPE]
+# Shapes with many types start slowly and end best. They lose every short rung, so some ladders start high.
 _LADDERS = {
-    "new": _Ladder(1, 3, [DRAW]),
-    "patient": _Ladder(4, 1, [DRAW]),  # Shapes with many types start slowly.
-    "shapes": _Ladder(2, 3, [RESTART, RESTART, RESTART, RECOUNT, RECOUNT, RETYPE]),
-    "rows": _Ladder(2, 2, [SHAKE]),
+    "new": _Ladder(1, 2, [DRAW]),
+    "patient": _Ladder(4, 1, [DRAW]),
+    "slow": _Ladder(12, 1, [DRAW]),
+    "shapes": _Ladder(2, 2, _NEAR_SHAPES),
+    "slow shapes": _Ladder(16, 3, _NEAR_SHAPES),
+    "rows": _Ladder(2, 1, [SHAKE]),
+    "slow rows": _Ladder(16, 1, [SHAKE]),
 }
 _PROMOTED = 0.4
 _NEARLY_NONE = 2  # A single row can reject a last allocation where a whole orbit of rows cannot.
 _STALLED = 1.25  # How much worse a lead ranks for each rung in a row that has not improved it.
-_PATIENCE = 50  # A shape's merit halves once it has had so many first rungs without a new best.
+_EXHAUSTED = 1.1  # How much worse a shape ranks each time that a descent comes to its best count anew.
+_PATIENCE = 200  # A shape's merit halves once it has had so many first rungs without a new best.
 
 
 @dataclass(frozen=True)
@@ -66,18 +72,20 @@ class Leads:
     def __init__(self, unit: float, longest: float) -> None:
         self._unit, self._longest = unit, longest
         self._rungs: dict[str, dict[int, _Rung]] = {ladder: defaultdict(_Rung) for ladder in _LADDERS}
-        self._spent = dict.fromkeys(_LADDERS, 0.0)
+        # The high ladders wait until an easy search has had its chance.
+        self._spent = {name: unit * 2 * max(0, ladder.first_rung - 4) for name, ladder in _LADDERS.items()}
         self._continued: set[str] = set()
         self._loosened: set[str] = set()
         self._standing: dict[str, tuple[float, float]] = {}  # Each lead's count, and the score that ranks it.
         self._best: dict[str, Record] = {}
         self._idle: Counter[str] = Counter()
+        self._returns: Counter[str] = Counter()
 
     def admire(self, lead: Record) -> None:
         """Keep a lead to start others from, if it is the best of its shape."""
         shape, known = lead["shape"], self._best.get(lead["shape"])
         if known is None or lead["fewest"] < known["fewest"]:
-            self._idle[shape] = 0
+            self._idle[shape] = self._returns[shape] = 0
         if known is None or lead["fewest"] <= known["fewest"]:
             self._best[shape] = lead
 
@@ -92,7 +100,10 @@ class Leads:
             self._continued.add(lead["parent"])
             fewest, earlier = self._standing.get(lead["parent"], (math.inf, 0))
             score = earlier * _STALLED if lead["fewest"] >= fewest else score
+        if score == self._best[lead["shape"]]["fewest"] + 2:
+            self._returns[lead["shape"]] += 1
         self._standing[lead["name"]] = lead["fewest"], score
+        score *= self._exhaustion(lead)
         if 0 < score < math.inf and lead["ladder"] in self._rungs:
             rung = self._rungs[lead["ladder"]][lead["rung"]]
             insort(rung.scores, score)
@@ -138,4 +149,8 @@ class Leads:
         return Order(ladder, 0, self._seconds(ladder, 0), way, chance.choices(leads, merits)[0])
 
     def _merit(self, lead: Record) -> float:
-        return float((lead["fewest"] + 2) ** -3 / (1 + self._idle[lead["shape"]] / (_PATIENCE * self._unit)))
+        idle = self._idle[lead["shape"]] / (_PATIENCE * self._unit)
+        return float(((lead["fewest"] + 2) * self._exhaustion(lead)) ** -3 / (1 + idle))
+
+    def _exhaustion(self, lead: Record) -> float:
+        return _EXHAUSTED ** min(self._returns[lead["shape"]], 100)

@@ -21,14 +21,13 @@ from fairsearch.kernels.lanes import (
 from fairsearch.kernels.native import Ints, Longs, Shorts
 
 PAUSED, FINISHED = range(2)
-STATE_SIZE = 9
-RANDOM, DEPTH, OPENING, LISTED, STEPS, MAX_STEPS, ROOM, KEPT, CLOCK = range(STATE_SIZE)
+STATE_SIZE = 8
+RANDOM, DEPTH, OPENING, LISTED, STEPS, MAX_STEPS, ROOM, CLOCK = range(STATE_SIZE)
 FRAME_SIZE = 5
 AGENT, WAITING, WORDS, WORD, UNTRIED = range(FRAME_SIZE)
 TAG_SIZE = 3
 KEY, FILLED, STAMP = range(TAG_SIZE)
 CERTAIN = 1 << 30
-THINNED_DEPTHS = 3
 
 _FAR = 1 << 24
 _FEW_WAITING = 4  # With so few agents to go, trying their bundles is quicker than counting takers.
@@ -62,17 +61,19 @@ def list_fair(
     scratch: Longs,
     held: Ints,
     listed: Ints,
+    kept: Longs,
+    met: Longs,
     state: Longs,
 ) -> int:
     """Go on from `state`, adding allocations to `listed`, until MAX_STEPS or ROOM is reached or none is left.
 
-    `solvers/lister.py` makes the arrays. In the first THINNED_DEPTHS after an
-    opening, a branch is taken KEPT times out of CERTAIN.
+    `solvers/lister.py` makes the arrays. After the opening, a branch is counted in `met[depth]`, and taken
+    `kept[depth]` times out of CERTAIN.
     """
     width, columns, bundles = (agents + 7) // 8 * 8, (types + 16) // 16 * 16, 64 * words
     table, smallest = words * width, word_sizes[0]
     sizes, names, fits = 0, 2 * width, 3 * width  # Places in the scratch array.
-    zero, clock, kept = load(scratch, 0) & 0, state[CLOCK], state[KEPT]
+    zero, clock = load(scratch, 0) & 0, state[CLOCK]
 
     def fill(entry: int, agent: int, bundle: int, partner: int, used: int) -> None:
         """What the partner may hold beside the agent's bundle."""
@@ -193,7 +194,8 @@ def list_fair(
                 continue
             frames[frame + WORD], frames[frame + UNTRIED] = w, untried ^ 1 << lowest(untried)
             bundle, used = 64 * w + lowest(untried), frames[frame + WORDS]
-            if kept < CERTAIN and depth <= THINNED_DEPTHS and below(state, CERTAIN) >= kept:
+            met[depth] += 1
+            if kept[depth] < CERTAIN and below(state, CERTAIN) >= kept[depth]:
                 continue
         else:
             while opening < opening_count and not openings[3 * opening + 2]:

@@ -233,7 +233,8 @@ def improve(
         propose()
         appraise(needed)
         weigh()
-        lane = draw(min(1023, coldness + 2 * coldness * done // rounds))
+        # A row that rejects a whole sample stays: no other is known to be as good.
+        lane = draw(min(1023, coldness + 2 * coldness * done // rounds)) if sums[0] else 0
         for kind in range(types):
             rows[row + kind] = candidates[kind * ROWS + lane]
         if not sums[lane]:

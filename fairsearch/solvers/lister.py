@@ -26,7 +26,8 @@ class Lister:
 
     A test `(judge, own, other)` passes if `have[judge, way, A] >= need[judge, way, B]` in some way, where own
     holds the bundle at place A and the other at B. The caller fills those two arrays, and calls `touch` when
-    it changes them. `listed[k, agent]` is the place of a bundle.
+    it changes them. `listed[k, agent]` is the place of a bundle, and `met[depth]` counts the branches that
+    the search has come to.
 
     `allowed[agent, place]` limits the options. `orbits[agent, place]` labels the cases that a symmetry makes
     alike, and `twins[agent]` has a bit for each agent that can trade places with it. With those, at least
@@ -49,6 +50,7 @@ class Lister:
         shape = (judges, ways, shelf.places)
         self.have, self.need = (aligned(int(np.prod(shape)), np.int16).reshape(shape) for _ in range(2))
         self.listed = aligned(room * n, np.int32).reshape(room, n)
+        self.met, self._kept = np.zeros(n, np.int64), np.zeros(n, np.int64)
         self._changed = np.zeros((n, n), np.int64)
         self._state = np.zeros(kernel.STATE_SIZE, np.int64)
         self._options = aligned((n + 1) * words * width, np.int64).reshape(n + 1, words, width)
@@ -73,7 +75,7 @@ class Lister:
             *(first_test, tests[by_pair, 0].astype(np.int32), self.have, self.need, self._changed, openings),
             *(np.array(twins or [0] * n, np.int64), np.zeros(entries * kernel.TAG_SIZE, np.int64)),
             *(aligned(entries * words * width, np.int64), self._options, frames, left, scratch),
-            *(aligned(n, np.int32), self.listed, self._state),
+            *(aligned(n, np.int32), self.listed, self._kept, self.met, self._state),
         )
         self.restart()
 
@@ -87,12 +89,12 @@ class Lister:
         self._state[kernel.CLOCK] += 1
         self._changed.put(pairs, self._state[kernel.CLOCK])
 
-    def restart(self, share: float = 1.0) -> None:
-        """Start afresh, and list only a random share of the allocations."""
+    def restart(self, rates: Array | float = 1.0) -> None:
+        """Start afresh, and take only a random share `rates[depth]` of the branches after the opening."""
         state = self._state
         self._options[0] = self._first
         state[kernel.DEPTH] = state[kernel.OPENING] = state[kernel.STEPS] = state[kernel.LISTED] = 0
-        state[kernel.KEPT] = int(kernel.CERTAIN * share ** (1 / kernel.THINNED_DEPTHS))
+        self._kept[:], self.met[:] = kernel.CERTAIN * rates, 0
 
     def forget(self) -> None:
         """Empty `listed`, to make room."""
