@@ -21,7 +21,7 @@ Scope = dict[str, Any]  # Names a relaxation, in a refutation's own keys.
 _MAX_LEVELS = 3
 _FEW_CONFLICTS, _SOME_CONFLICTS, _MANY_CONFLICTS = 2_000, 20_000, 1_000_000
 _SHORT_SEARCH = 1_000_000
-_MAX_LISTED = 10**8  # Bundles, before pruning.
+_SOON_LISTED, _MAX_LISTED = 10**8, MAX_STEPS  # Bundles, before pruning.
 
 
 def refute(question: Question) -> Verdict | None:
@@ -30,27 +30,39 @@ def refute(question: Question) -> Verdict | None:
     undecided: list[Scope] = []
     with suppress(TooLarge):
         for scope in _relaxations(question, bounds):
-            own = [bound for bound in bounds if scope == {"agent": bound.agent}]
-            if _listable(own, question.reduced.types):
-                met, steps = search_bundle(own, question.reduced.copies, MAX_STEPS)
-                if met:
-                    continue
-                # LRAT is the better proof, as outside checkers take it too, but only a short one is worth it.
-                proof = _attempt(question, scope, _SOME_CONFLICTS).proof if steps <= _SHORT_SEARCH else None
-                return Verdict("shares", refutation=scope | ({"lrat": proof} if proof else {"steps": steps}))
+            if _bundle_count(question, bounds, scope) <= _SOON_LISTED:
+                if verdict := _by_listing(question, bounds, scope):
+                    return verdict
+                continue
             outcome = _attempt(question, scope, _FEW_CONFLICTS)
             if outcome.proof:
                 return Verdict("shares", refutation={**scope, "lrat": outcome.proof})
             undecided += [scope] if outcome.true is None else []
     for scope in undecided:
-        if proof := _attempt(question, scope, _MANY_CONFLICTS).proof:
+        if _bundle_count(question, bounds, scope) <= _MAX_LISTED:
+            if verdict := _by_listing(question, bounds, scope):
+                return verdict
+        elif proof := _attempt(question, scope, _MANY_CONFLICTS).proof:
             return Verdict("shares", refutation={**scope, "lrat": proof})
     return None
 
 
-def _listable(bounds: list[ShareBound], types: int) -> bool:
-    size = size_limit(bounds)
-    return size is not None and size <= MAX_SIZE and math.comb(types + size, size) <= _MAX_LISTED
+def _own(bounds: list[ShareBound], scope: Scope) -> list[ShareBound]:
+    return [bound for bound in bounds if scope == {"agent": bound.agent}]
+
+
+def _bundle_count(question: Question, bounds: list[ShareBound], scope: Scope) -> float:
+    size = size_limit(_own(bounds, scope))
+    return math.inf if size is None or size > MAX_SIZE else math.comb(question.reduced.types + size, size)
+
+
+def _by_listing(question: Question, bounds: list[ShareBound], scope: Scope) -> Verdict | None:
+    met, steps = search_bundle(_own(bounds, scope), question.reduced.copies, MAX_STEPS)
+    if met:
+        return None
+    # LRAT is the better proof, as outside checkers take it too, but only a short one is worth it.
+    proof = _attempt(question, scope, _SOME_CONFLICTS).proof if steps <= _SHORT_SEARCH else None
+    return Verdict("shares", refutation=scope | ({"lrat": proof} if proof else {"steps": steps}))
 
 
 def _attempt(question: Question, scope: Scope, conflicts: int) -> Outcome:

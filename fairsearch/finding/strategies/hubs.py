@@ -13,6 +13,7 @@ from fairsearch.constructions.setsystems import SetSystem
 from fairsearch.core.arrays import Array
 from fairsearch.finding.attempt import Attempt, Nearest, found, missed
 from fairsearch.finding.hunt import hunt
+from fairsearch.finding.signed_hubs import find_signed_hub
 from fairsearch.finding.strategy import Finding, Request, Strategy
 from fairsearch.kernels import cover as kernel
 from fairsearch.kernels.native import native
@@ -29,9 +30,13 @@ _GEOMETRIES = ((2, 3), (2, 4), (2, 5), (2, 6), (3, 3), (3, 4), (5, 3))  # Field,
 
 
 def search_hubs(attempt: Attempt) -> dict[str, Any]:
-    """Try set systems as they are, with the best copies; then improve one of them by local search."""
+    """Try signed rows, and set systems with their best copies; then improve one of those by local search."""
     chance, deadline = attempt.chance(), Deadline.after(attempt.seconds)
     n, c = attempt.goal.agents, attempt.goal.c
+    if attempt.goal.domain.name == "additive" and not attempt.start:
+        signed = find_signed_hub(n, c, chance)
+        if signed and signed[1].sum() <= (attempt.max_items or math.inf):
+            return found(*signed)
     slack = c * (2 * n - 3)
     systems: list[Array] = []
     while not systems or (not attempt.start and len(systems) < 40):
