@@ -30,39 +30,31 @@ def refute(question: Question) -> Verdict | None:
     undecided: list[Scope] = []
     with suppress(TooLarge):
         for scope in _relaxations(question, bounds):
-            if _bundle_count(question, bounds, scope) <= _SOON_LISTED:
-                if verdict := _by_listing(question, bounds, scope):
-                    return verdict
+            own = [bound for bound in bounds if scope == {"agent": bound.agent}]
+            bundles = _bundle_count(own, question.reduced.types)
+            if bundles > _SOON_LISTED:
+                outcome = _attempt(question, scope, _FEW_CONFLICTS)
+                if outcome.proof:
+                    return Verdict("shares", refutation={**scope, "lrat": outcome.proof})
+                if outcome.true is not None:
+                    continue
+            if bundles > _MAX_LISTED:
+                undecided.append(scope)
                 continue
-            outcome = _attempt(question, scope, _FEW_CONFLICTS)
-            if outcome.proof:
-                return Verdict("shares", refutation={**scope, "lrat": outcome.proof})
-            undecided += [scope] if outcome.true is None else []
+            met, steps = search_bundle(own, question.reduced.copies, MAX_STEPS)
+            if not met:
+                # LRAT is the better proof, as outside checkers take it too, but only a short one is worth it.
+                proof = _attempt(question, scope, _SOME_CONFLICTS).proof if steps <= _SHORT_SEARCH else None
+                return Verdict("shares", refutation=scope | ({"lrat": proof} if proof else {"steps": steps}))
     for scope in undecided:
-        if _bundle_count(question, bounds, scope) <= _MAX_LISTED:
-            if verdict := _by_listing(question, bounds, scope):
-                return verdict
-        elif proof := _attempt(question, scope, _MANY_CONFLICTS).proof:
+        if proof := _attempt(question, scope, _MANY_CONFLICTS).proof:
             return Verdict("shares", refutation={**scope, "lrat": proof})
     return None
 
 
-def _own(bounds: list[ShareBound], scope: Scope) -> list[ShareBound]:
-    return [bound for bound in bounds if scope == {"agent": bound.agent}]
-
-
-def _bundle_count(question: Question, bounds: list[ShareBound], scope: Scope) -> float:
-    size = size_limit(_own(bounds, scope))
-    return math.inf if size is None or size > MAX_SIZE else math.comb(question.reduced.types + size, size)
-
-
-def _by_listing(question: Question, bounds: list[ShareBound], scope: Scope) -> Verdict | None:
-    met, steps = search_bundle(_own(bounds, scope), question.reduced.copies, MAX_STEPS)
-    if met:
-        return None
-    # LRAT is the better proof, as outside checkers take it too, but only a short one is worth it.
-    proof = _attempt(question, scope, _SOME_CONFLICTS).proof if steps <= _SHORT_SEARCH else None
-    return Verdict("shares", refutation=scope | ({"lrat": proof} if proof else {"steps": steps}))
+def _bundle_count(bounds: list[ShareBound], types: int) -> float:
+    size = size_limit(bounds)
+    return math.inf if size is None or size > MAX_SIZE else math.comb(types + size, size)
 
 
 def _attempt(question: Question, scope: Scope, conflicts: int) -> Outcome:
@@ -76,7 +68,10 @@ def _relaxations(question: Question, bounds: list[ShareBound]) -> Iterator[Scope
         by_agent[bound.agent].append(bound)
     # Agents under the same bounds need one try between them.
     distinct = {frozenset((b.row, b.sign, b.limit) for b in own): own for own in reversed(by_agent.values())}
-    squeezed = sorted((own for own in distinct.values() if _may_clash(own)), key=len, reverse=True)
+    squeezed = sorted(
+        filter(_may_clash, distinct.values()),
+        key=lambda own: (min(_bundle_count(own, question.reduced.types), _MAX_LISTED + 1), -len(own)),
+    )
     for own in squeezed:
         yield {"agent": own[0].agent}
     # Equal fractional shares meet every other inequality, so only a bound that cuts them off can help here.
