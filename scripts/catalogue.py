@@ -97,6 +97,7 @@ ENTRIES = [
     Entry("no-chores-15x35", "`search --strategy sample`"),
     Entry("weighted-hub-31", "docs/hubs.md", weighted_hub),
     Entry("hub-31", "docs/hubs.md", partial(fairsearch.construct, "hub", 31)),
+    Entry("signed-hub-48", "`search --strategy auto --c 2`; docs/hubs.md"),
     Entry("signed-hub-64", "docs/hubs.md", signed_hub),
     *(Entry(f"hadamard-{n}", PAPER, partial(fairsearch.construct, "hadamard", n)) for n in (5, 9, 17, 33)),
     searched("consensus-binary-no-chores", "binary-no-chores", 3, None, consensus=True),
