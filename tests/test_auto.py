@@ -124,13 +124,48 @@ def test_a_tiny_share_of_a_deep_search_is_still_a_sample():
 
 def test_a_shape_whose_best_count_keeps_coming_back_loses_its_turn():
     pool, chance = leads.Leads(1.0, 100.0), random.Random(0)
-    start = {"seconds": 0.0, "way": leads.RESTART, "ladder": "shapes", "rung": 0}
+    start = {"seconds": 0.0, "way": leads.RESTART, "ladder": "shapes", "rung": 0, "copies": [1]}
     pool.add(start | {"name": "fresh", "shape": "fresh", "fewest": 20})
     for k in range(30):
         pool.add(start | {"name": str(k), "shape": "spent", "fewest": 10})
     started = [order for order in pool.orders(3_000, chance) if order.way in (leads.RESTART, leads.SHAKE)]
     shapes = [order.parent["shape"] for order in started]
     assert shapes.count("fresh") > 10 * shapes.count("spent")
+
+
+def test_of_two_equal_counts_the_one_with_more_types_goes_on():
+    pool, start = leads.Leads(1.0, 100.0), {"seconds": 1.0, "way": leads.DRAW, "ladder": "new", "rung": 0}
+    for types in (5, 9, 6):
+        pool.add(start | {"name": str(types), "shape": str(types), "fewest": 30, "copies": [1] * types})
+    promoted = [order for order in pool.orders(50, random.Random(0)) if order.way == leads.CONTINUE]
+    assert [order.parent["name"] for order in promoted] == ["9"]
+
+
+def test_new_shapes_avoid_those_that_their_ladder_has_tried():
+    goal, pool = Goal(Domain("no-chores", None), 4, Fairness(1)), leads.Leads(1e-4, 1.0)
+    attempt = Attempt("auto", goal, None, None, None, 0, 1.0, None, False, number=0)
+    (first,) = explore(attempt, pool.orders(0, random.Random(0)))["leads"]
+    pool.add(first)
+    (order, *_) = [order for order in pool.orders(0.01, random.Random(0)) if order.ladder == first["ladder"]]
+    assert explore(attempt, [order])["leads"][0]["shape"] != first["shape"]
+
+
+def test_a_descent_that_strays_goes_back(monkeypatch):
+    monkeypatch.setattr(descent, "_SWEEPS_ASTRAY", 2)
+    instance, _, _ = random_instance(1, "no-chores", None, 4, [2] * 3, Fairness(1))
+    steps, loaded = descend(instance, random.Random(0), never), []
+    fewest = min(islice(steps, 40 * len(instance.rows)))
+    load = instance.load
+
+    def spoil(orbit, *_):
+        instance.rows[orbit] = 1
+        return 150
+
+    monkeypatch.setattr(instance, "improve", spoil)
+    monkeypatch.setattr(instance, "load", lambda rows: loaded.append(rows.copy()))
+    list(islice(steps, 4 * len(instance.rows)))
+    load(loaded[-1])
+    assert instance.list_fair(1, instance.room, never)[0] <= 1.2 * fewest + 1 < 150
 
 
 def test_a_find_is_noticed_though_no_freed_list_fits():
@@ -162,7 +197,7 @@ def test_a_row_of_a_find_is_found_again(orbit):
 def test_the_better_leads_go_on_and_each_only_once():
     pool, chance = leads.Leads(1.0, 100.0), random.Random(0)
     for k in range(10):
-        lead = {"name": str(k), "shape": f"s{k}", "fewest": 50 - k, "seconds": 1.0}
+        lead = {"name": str(k), "shape": f"s{k}", "fewest": 50 - k, "seconds": 1.0, "copies": [1]}
         pool.add(lead | {"way": leads.DRAW, "ladder": "new", "rung": 0})
     pool.add(lead | {"name": "later", "way": leads.CONTINUE, "parent": "9", "ladder": "new", "rung": 1})
     promoted = [order for order in pool.orders(200, chance) if order.way == leads.CONTINUE]
@@ -171,7 +206,7 @@ def test_the_better_leads_go_on_and_each_only_once():
 
 def test_a_nearly_finished_lead_is_loosened_once():
     pool, chance = leads.Leads(1.0, 100.0), random.Random(0)
-    pool.admire({"name": "near", "shape": "s", "fewest": 1, "agents": [[0, 1], [1, 0]]})
+    pool.admire({"name": "near", "shape": "s", "fewest": 1, "agents": [[0, 1], [1, 0]], "copies": [1]})
     ways = [order.way for _ in range(3) for order in pool.orders(20, chance)]
     assert ways[0] == leads.LOOSEN and ways.count(leads.LOOSEN) == 1
 

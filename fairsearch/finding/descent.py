@@ -2,6 +2,7 @@
 
 A step frees one orbit of pairs, lists the allocations that all other pairs accept, and looks for the row
 that leaves the fewest. Allocations that stay fair gain weight, so that later steps give up others for them.
+The weights also drive a descent out of a good valley, so one that has strayed for long goes back.
 """
 
 import math
@@ -23,7 +24,8 @@ _ROUNDS = 12
 _COLDNESS_PER_ORBIT = 12  # The more rows there are, the less each one changes the count.
 _TOO_FEW = 4
 _AVERAGED = 8  # Samples come in clumps, so the least of many single estimates would be far too low.
-_GAIN_PER_SWEEP, _MEMORY = 4.0, 0.975
+_GAIN_PER_SWEEP, _MEMORY = 7.0, 0.975
+_NEARLY_BEST, _SWEEPS_ASTRAY = 1.2, 20
 
 
 def value_range(goal: Goal) -> range:
@@ -54,6 +56,7 @@ def descend(
     """After each step, about how many allocations are fair. A 0 is exact, for the bundles listed."""
     orbits, share, estimate = len(instance.rows), 1.0, math.inf
     recent: deque[float] = deque(maxlen=_AVERAGED)
+    fewest, valley, astray = math.inf, instance.rows.copy(), 0
     while True:
         for orbit in chance.sample(range(orbits), orbits):
             room = instance.room if estimate <= SAMPLE else instance.room // 4
@@ -72,9 +75,14 @@ def descend(
             share = min(1.0, SAMPLE / (estimate or 1), share * room / (2 * count or 1), 8 * share)
             if exact:
                 recent.clear()
+                if estimate <= _NEARLY_BEST * fewest + 1:
+                    fewest, valley, astray = min(fewest, estimate), instance.rows.copy(), 0
             recent.append(estimate)
             yield fmean(recent)
         instance.gains *= _MEMORY
+        if fewest < math.inf and (astray := astray + 1) > _SWEEPS_ASTRAY:
+            instance.load(valley)
+            astray = 0
 
 
 def _estimate(

@@ -22,6 +22,7 @@ from fairsearch.solvers.listing import Listing
 from fairsearch.solvers.shelf import TooManyBundles, grow
 
 _USUAL_BUNDLES, _MAX_BUNDLES = 1_500, 6_000
+_DRAWS = 6
 _OVERTIME = 3  # A step that is under way may stretch a descent to so many times its length.
 
 
@@ -141,7 +142,10 @@ def _first_position(attempt: Attempt, order: Order, chance: random.Random) -> _P
     if parent and (given or order.way != leads.RETYPE):
         shape, size = parent.shape, parent.size
     else:
-        shape, size = _listable_shape(attempt, parent.shape if parent else None, chance)
+        for _ in range(_DRAWS):
+            shape, size = _listable_shape(attempt, parent.shape if parent else None, chance)
+            if shape.name not in order.tried:
+                break
     rows = np.array([draw_row(len(shape.copies), values, chance) for _ in shape.pairs])
     return _Position(shape, rows, size)
 

@@ -44,20 +44,22 @@ _LADDERS = {
 }
 _PROMOTED = 0.4
 _NEARLY_NONE = 2  # A single row can reject a last allocation where a whole orbit of rows cannot.
-_STALLED = 1.25  # How much worse a lead ranks for each rung in a row that has not improved it.
+_STALLED = 1.7  # How much worse a lead ranks for each rung in a row that has not improved it.
 _EXHAUSTED = 1.1  # How much worse a shape ranks each time that a descent comes to its best count anew.
+_PROMISE = 1.35  # How much better a lead ranks for each type: with more of them, it has further to fall.
 _PATIENCE = 200  # A shape's merit halves once it has had so many first rungs without a new best.
 
 
 @dataclass(frozen=True)
 class Order:
-    """A descent of so many seconds, which starts from the `parent` in this `way`."""
+    """A descent of so many seconds, from the `parent` in this `way`. A new shape avoids those `tried`."""
 
     ladder: str
     rung: int
     seconds: float
     way: str
     parent: Record | None
+    tried: frozenset[str] = frozenset()
 
 
 @dataclass
@@ -74,6 +76,7 @@ class Leads:
         self._rungs: dict[str, dict[int, _Rung]] = {ladder: defaultdict(_Rung) for ladder in _LADDERS}
         # The high ladders wait until an easy search has had its chance.
         self._spent = {name: unit * 2 * max(0, ladder.first_rung - 4) for name, ladder in _LADDERS.items()}
+        self._tried: dict[str, frozenset[str]] = defaultdict(frozenset)
         self._continued: set[str] = set()
         self._loosened: set[str] = set()
         self._standing: dict[str, tuple[float, float]] = {}  # Each lead's count, and the score that ranks it.
@@ -93,6 +96,8 @@ class Leads:
         """Take in a lead that has finished its rung, in this run or an earlier one."""
         self._idle[lead["shape"]] += lead["seconds"]
         self.admire(lead)
+        if lead["shape"] not in self._tried[lead["ladder"]]:
+            self._tried[lead["ladder"]] |= {lead["shape"]}
         if lead["way"] == LOOSEN:
             self._loosened.add(lead["parent"])
         score = lead["fewest"] + 2
@@ -103,7 +108,7 @@ class Leads:
         if score == self._best[lead["shape"]]["fewest"] + 2:
             self._returns[lead["shape"]] += 1
         self._standing[lead["name"]] = lead["fewest"], score
-        score *= self._exhaustion(lead)
+        score *= self._handicap(lead)
         if 0 < score < math.inf and lead["ladder"] in self._rungs:
             rung = self._rungs[lead["ladder"]][lead["rung"]]
             insort(rung.scores, score)
@@ -144,13 +149,12 @@ class Leads:
     def _newcomer(self, ladder: str, chance: random.Random) -> Order:
         way, leads = chance.choice(_LADDERS[ladder].ways), list(self._best.values())
         merits = [self._merit(lead) for lead in leads] if way != DRAW else []
-        if not any(merits):
-            return Order(ladder, 0, self._seconds(ladder, 0), DRAW, None)
-        return Order(ladder, 0, self._seconds(ladder, 0), way, chance.choices(leads, merits)[0])
+        way, parent = (way, chance.choices(leads, merits)[0]) if any(merits) else (DRAW, None)
+        return Order(ladder, 0, self._seconds(ladder, 0), way, parent, self._tried[ladder])
 
     def _merit(self, lead: Record) -> float:
         idle = self._idle[lead["shape"]] / (_PATIENCE * self._unit)
-        return float(((lead["fewest"] + 2) * self._exhaustion(lead)) ** -3 / (1 + idle))
+        return float(((lead["fewest"] + 2) * self._handicap(lead)) ** -3 / (1 + idle))
 
-    def _exhaustion(self, lead: Record) -> float:
-        return _EXHAUSTED ** min(self._returns[lead["shape"]], 100)
+    def _handicap(self, lead: Record) -> float:
+        return _EXHAUSTED ** min(self._returns[lead["shape"]], 100) / _PROMISE ** len(lead["copies"])

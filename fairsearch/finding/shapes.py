@@ -156,16 +156,19 @@ def _draw_types(actions: list[Array], items: int, chance: random.Random) -> tupl
     """Orbits of types with few copies each, and about as many types as was drawn.
 
     Half of the time the orbits are kept short: a group that moves only the agents does well for many agents.
+    Half of the time all types are repeated equally, as far as the items go, which also suits many agents.
     """
     longest = chance.choice((_MAX_TYPES, chance.choice(sorted({action.shape[1] for action in actions}))))
     actions = [action for action in actions if action.shape[1] <= longest]
     wanted, drawn = chance.randint(min(items, 5), min(items, 10)), []
+    each = chance.choice((0, max(2, round(items / min(wanted, chance.randint(5, 10))))))
     for _ in range(_TRIES):
         orbits, copies = [], list[int]()
         while (left := items - sum(copies)) and len(copies) < _MAX_TYPES:
-            orbits.append(_draw_orbit(actions, min(left, _MAX_TYPES - len(copies)), chance))
+            most = min(max(1, left // (each or 1)), _MAX_TYPES - len(copies))
+            orbits.append(_draw_orbit(actions, most, chance))
             length = orbits[-1].shape[1]
-            copies += [chance.randint(1, min(left // length, max(3, items // 5)))] * length
+            copies += [min(left, each) or chance.randint(1, min(left // length, max(3, items // 5)))] * length
         if left:
             orbits.append(_draw_orbit(actions, 1, chance))
             copies.append(left)
