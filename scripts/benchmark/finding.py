@@ -58,7 +58,7 @@ def main() -> None:
     parser.add_argument(
         "--agents", type=int, nargs="+", help="by default, all that have a target or an entry"
     )
-    parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102, 103])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[201, 202, 203])
     parser.add_argument("--minutes", type=float, help="the time limit of each run, in place of its target")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--catalogue", action="store_true")
