@@ -83,6 +83,7 @@ ENTRIES = [
     ),
     searched("additive-3x3", "additive", 3, 2),
     searched("unit-4x3", "additive", 4, 1),
+    Entry("no-chores-6x10", "`search --strategy auto`"),
     Entry("no-chores-7x11", "descent under a symmetry"),
     Entry("no-chores-8x14", "`search --strategy auto`"),
     Entry("no-chores-9x14", "descent under a symmetry"),
