@@ -24,7 +24,7 @@ from fairsearch.finding.descent import descend, draw_row, value_range
 from fairsearch.finding.exploring import explore
 from fairsearch.finding.flattening import flatten
 from fairsearch.finding.invariant import InvariantInstance
-from fairsearch.finding.shapes import Shape, draw_shape, recounted, shape_of, with_other_types
+from fairsearch.finding.shapes import Shape, draw_shape, recounted, shape_of, usual_types, with_other_types
 from fairsearch.proving.goal import Goal
 from fairsearch.solvers.listing import Listing
 from fairsearch.solvers.question import Question
@@ -315,3 +315,13 @@ def test_a_restarted_campaign_goes_on_from_its_leads(tmp_path):
 def test_it_names_what_it_cannot_take(changes, cause):
     with pytest.raises(InputError, match=cause):
         search(**{"domain": "no-chores", "agents": 5, "strategy": "auto", "jobs": 1} | changes)
+
+
+@pytest.mark.parametrize(
+    ("top", "types"), [(1, [4, 5]), (4, [4, 5]), (6, [5, 6, 7]), (None, [*range(5, 11)])]
+)
+def test_few_values_get_few_types(top, types):
+    usual = usual_types(value_range(Goal(Domain("no-chores", top), 12, Fairness(1))))
+    chance = random.Random(0)
+    drawn = sorted(len(draw_shape(12, 20, None, chance, usual).copies) for _ in range(21))
+    assert list(usual) == types and drawn[10] in usual

@@ -15,7 +15,7 @@ from fairsearch.finding.attempt import Attempt, Nearest, found
 from fairsearch.finding.descent import SAMPLE, descend, draw_row, fitted, value_range
 from fairsearch.finding.invariant import MAX_ITEMS, MAX_SIZE, InvariantInstance
 from fairsearch.finding.leads import Order
-from fairsearch.finding.shapes import Shape, draw_shape, recounted, shape_of, with_other_types
+from fairsearch.finding.shapes import Shape, draw_shape, recounted, shape_of, usual_types, with_other_types
 from fairsearch.finding.strategy import Request
 from fairsearch.solvers.lister import MAX_AGENTS
 from fairsearch.solvers.listing import Listing
@@ -153,10 +153,14 @@ def _first_position(attempt: Attempt, order: Order, chance: random.Random) -> _P
 def _listable_shape(request: Request, like: Shape | None, chance: random.Random) -> tuple[Shape, int]:
     """A new shape, perhaps with another's group, and its largest bundle."""
     n, given = request.goal.agents, request.given_copies()
-    low, high, usual = _item_range(request)
+    (low, high, usual), types = _item_range(request), usual_types(value_range(request.goal))
     while True:
         items = min(MAX_ITEMS, round(chance.triangular(low - 0.49, high + 0.49, usual)))
-        shape = with_other_types(like, items, chance) if like else draw_shape(n, items, given, chance)
+        shape = (
+            with_other_types(like, items, chance, types)
+            if like
+            else draw_shape(n, items, given, chance, types)
+        )
         if size := largest_bundle(n, shape.copies):
             return shape, size
         if chance.random() < 0.05:  # Large bundles may leave room for no more than one type.

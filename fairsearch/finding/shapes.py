@@ -17,6 +17,7 @@ from fairsearch.solvers.symmetry import Symmetries
 
 _MAX_ORDER = 120
 _MAX_TYPES = 12
+_USUAL_TYPES = range(5, 11)
 _TRIES = 20
 
 
@@ -68,11 +69,19 @@ class Shape:
         return f"{sum(self.copies)} items (types x copies: {listed}) and a group of order {len(self.agents)}"
 
 
-def draw_shape(agents: int, items: int, copies: list[int] | None, chance: random.Random) -> Shape:
-    """A shape with so many items, or with the given copies."""
+def usual_types(values: range) -> range:
+    """How many types to aim for. A row that has fewer values than types ties them, and rejects less."""
+    most = min(_USUAL_TYPES[-1], max(_USUAL_TYPES[0], len(values)))
+    return range(min(_USUAL_TYPES[0], most - 1), most + 1)
+
+
+def draw_shape(
+    agents: int, items: int, copies: list[int] | None, chance: random.Random, usual: range = _USUAL_TYPES
+) -> Shape:
+    """A shape with so many items and a `usual` number of types, or with the given copies."""
     moved, actions = _draw_agents(agents, chance)
     if copies is None:
-        return Shape(moved, *_draw_types(actions, items, chance))
+        return Shape(moved, *_draw_types(actions, items, chance, usual))
     types = np.zeros((len(moved), len(copies)), int)
     for count in sorted(set(copies)):
         alike = np.flatnonzero(np.equal(copies, count))
@@ -102,10 +111,10 @@ def _fixes_no_pair(action: Array) -> bool:
     return bool(((action[1:] == action[0]).sum(axis=1) <= 1).all())
 
 
-def with_other_types(shape: Shape, items: int, chance: random.Random) -> Shape:
+def with_other_types(shape: Shape, items: int, chance: random.Random, usual: range = _USUAL_TYPES) -> Shape:
     """The same group on the agents, and types drawn anew."""
     actions = draw_actions(table_of(shape.agents), chance)
-    return Shape(shape.agents, *_draw_types(actions, items, chance))
+    return Shape(shape.agents, *_draw_types(actions, items, chance, usual))
 
 
 def recounted(shape: Shape, chance: random.Random) -> tuple[Shape, Array]:
@@ -152,7 +161,9 @@ def _draw_orbit(actions: list[Array], most: int, chance: random.Random) -> Array
     return chance.choices(fitting, [length**2 / lengths.count(length) for length in lengths])[0]
 
 
-def _draw_types(actions: list[Array], items: int, chance: random.Random) -> tuple[Array, tuple[int, ...]]:
+def _draw_types(
+    actions: list[Array], items: int, chance: random.Random, usual: range
+) -> tuple[Array, tuple[int, ...]]:
     """Orbits of types with few copies each, and about as many types as was drawn.
 
     Half of the time the orbits are kept short: a group that moves only the agents does well for many agents.
@@ -160,8 +171,8 @@ def _draw_types(actions: list[Array], items: int, chance: random.Random) -> tupl
     """
     longest = chance.choice((_MAX_TYPES, chance.choice(sorted({action.shape[1] for action in actions}))))
     actions = [action for action in actions if action.shape[1] <= longest]
-    wanted, drawn = chance.randint(min(items, 5), min(items, 10)), []
-    each = chance.choice((0, max(2, round(items / min(wanted, chance.randint(5, 10))))))
+    wanted, drawn = chance.randint(min(items, usual[0]), min(items, usual[-1])), []
+    each = chance.choice((0, max(2, round(items / min(wanted, chance.choice(usual))))))
     for _ in range(_TRIES):
         orbits, copies = [], list[int]()
         while (left := items - sum(copies)) and len(copies) < _MAX_TYPES:

@@ -28,7 +28,7 @@ _JOB_SECONDS = 30.0
 _BATCH_SECONDS = 3.0  # Short descents are gathered into jobs of about this length.
 _ATTEMPT = "attempt"
 _DESCENTS = "descents"
-_DESCENT_AGENTS, _SAMPLE_AGENTS, _HUB_AGENTS = 30, 18, 24
+_DESCENT_AGENTS = 30  # With no chores, hubs fail for more.
 _COMPLETE_SECONDS, _MINIMAL_SECONDS, _LOWERING_SECONDS = 120.0, 10.0, 10.0
 _OTHERS: dict[str, tuple[Strategy, Callable[[Attempt], Record]]] = {
     "hub": (hubs.STRATEGY, hubs.search_hubs),
@@ -60,8 +60,8 @@ def _methods(request: Request) -> list[str]:
     descents = plain and few_enough and not exploring.obstacle(request)
     # Descents leave out the chores of the binary domain.
     wanted = {
-        "hub": n >= _HUB_AGENTS and goal.c > 0 and not request.copies,
-        "sample": n >= _SAMPLE_AGENTS or not descents,
+        "hub": n > _DESCENT_AGENTS and goal.c > 0 and not request.copies,
+        "sample": not descents,
         "anneal": (not descents or goal.domain.name == "binary") and not request.start,
     }
     others = [
