@@ -66,6 +66,12 @@ def searched(name: str, domain: str, agents: int | None, max_value: int | None, 
     )
 
 
+def by_auto(name: str, max_value: int | None = None, copies: list[int] | None = None) -> Entry:
+    flags = f" --max-value {max_value}" if max_value else ""
+    flags += f" --copies {','.join(map(str, copies))}" if copies else ""
+    return Entry(name, f"`search --strategy auto{flags}`")
+
+
 def inefficient(name: str, agents: int, items: int, max_value: int, chores: bool) -> Entry:
     def build() -> Instance:
         import inefficiency
@@ -83,18 +89,24 @@ ENTRIES = [
     ),
     searched("additive-3x3", "additive", 3, 2),
     searched("unit-4x3", "additive", 4, 1),
-    Entry("no-chores-6x10", "`search --strategy auto`"),
-    Entry("no-chores-7x11", "descent under a symmetry"),
-    Entry("no-chores-8x14", "`search --strategy auto`"),
-    Entry("no-chores-9x14", "descent under a symmetry"),
-    Entry("no-chores-10x17", "`search --strategy auto`"),
-    Entry("no-chores-10x18", "descent under a symmetry"),
-    Entry("no-chores-11x18", "`search --strategy auto`"),
-    Entry("no-chores-12x19", "`search --strategy auto`"),
-    Entry("no-chores-12x21", "descent under a symmetry"),
-    Entry("no-chores-13x22", "`search --strategy auto`"),
-    Entry("no-chores-14x23", "`search --strategy auto`"),
+    by_auto("no-chores-6x10", copies=[1] * 10),
+    Entry("no-chores-7x11", "descent under a symmetry; `search --strategy auto` finds others"),
+    by_auto("no-chores-8x14"),
+    Entry("no-chores-9x14", "descent under a symmetry; `search --strategy auto --max-items 14` finds others"),
+    by_auto("no-chores-10x17"),
+    Entry("no-chores-10x18", "descent under a symmetry; `search --strategy auto` finds others"),
+    by_auto("no-chores-11x18"),
+    by_auto("no-chores-12x19"),
+    Entry("no-chores-12x21", "descent under a symmetry; `search --strategy auto` finds others"),
+    by_auto("no-chores-13x22", 4, [5, 5, 4, 4, 4]),
+    by_auto("no-chores-14x23"),
+    by_auto("no-chores-15x25", 4, [5] * 5),
     Entry("no-chores-15x35", "`search --strategy sample`"),
+    by_auto("no-chores-19x32", copies=[8] * 4),
+    by_auto("max8-10x18", 8),
+    by_auto("max4-12x20", 4, [4] * 5),
+    by_auto("max3-17x28", 3, [7] * 4),
+    by_auto("max2-18x30", 2, [8, 8, 7, 7]),
     Entry("weighted-hub-31", "docs/hubs.md", weighted_hub),
     Entry("hub-31", "docs/hubs.md", partial(fairsearch.construct, "hub", 31)),
     Entry("signed-hub-48", "`search --strategy auto --c 2`; docs/hubs.md"),
@@ -119,6 +131,9 @@ ENTRIES = [
     inefficient("inefficient-binary-3x3", 3, 3, 1, chores=True),
     inefficient("inefficient-no-chores-3x3", 3, 3, 3, chores=False),
 ]
+
+# With no chores and no EF1 allocation. The verifier's search would take too long for a test.
+UNCERTIFIED = []
 
 # The arguments of `prove`. A theorem without them took long, and its stored certificate is verified again.
 THEOREMS: dict[str, dict[str, Any] | None] = {
@@ -176,6 +191,21 @@ def rebuild_instance(entry: Entry) -> dict[str, Any]:
     }
 
 
+def refute_again(entry: Entry) -> dict[str, Any]:
+    instance = fairsearch.load(MODELS / f"{entry.name}.json")
+    if fairsearch.solve(instance, 1, backend="bundles").status != "none":
+        raise RuntimeError(f"{entry.name} has an EF1 allocation")
+    print(entry.name, "is refuted", flush=True)
+    return {
+        "name": entry.name,
+        "domain": instance.domain,
+        "agents": len(instance.agents),
+        "items": sum(instance.copies),
+        "source": entry.source,
+        "instance": f"{entry.name}.json",
+    }
+
+
 def rebuild_theorem(name: str) -> dict[str, Any]:
     file = f"{name}.cert.json.gz"
     if (arguments := THEOREMS[name]) is not None:
@@ -190,9 +220,8 @@ def page(index: dict[str, list[dict[str, Any]]]) -> str:
     lines = [
         "# Catalogue",
         "",
-        "Each instance `NAME.json` has a certificate `NAME.cert.json.gz`: of its least c, or that it has no",
-        "EFX allocation.",
-        "`fairsearch verify` checks most in seconds, and the no-chores entries from 11 agents on in minutes.",
+        "Each instance `NAME.json` of the first table has a certificate `NAME.cert.json.gz`: of its least c,",
+        "or that it has no EFX allocation. `fairsearch verify` checks most in seconds, and all in minutes.",
         "`python scripts/catalogue.py` rebuilds this folder; `index.json` holds these tables for programs.",
         "",
         "| instance | domain | agents | items | least c | source |",
@@ -203,6 +232,17 @@ def page(index: dict[str, list[dict[str, Any]]]) -> str:
         least += ", under consensus" * row["consensus"]
         cells = [f"[{row['name']}]({row['instance']})", row["domain"], row["agents"], row["items"], least]
         lines.append(f"| {' | '.join(map(str, cells))} | {row['source']} |")
+    lines += [
+        "",
+        "These have no chores, and no EF1 allocation by the word of `solve --c 1 --backend bundles`.",
+        "",
+        "| instance | agents | items | source |",
+        "|---|---|---|---|",
+    ]
+    for row in index["uncertified"]:
+        lines.append(
+            f"| [{row['name']}]({row['instance']}) | {row['agents']} | {row['items']} | {row['source']} |"
+        )
     lines += ["", "| theorem | statement |", "|---|---|"]
     lines += [f"| [{row['name']}]({row['certificate']}) | {row['statement']} |" for row in index["theorems"]]
     return "\n".join(lines) + "\n"
@@ -216,6 +256,7 @@ def main() -> None:
     kept = {row["name"]: row for rows in old.values() for row in rows if row["name"] not in names}
     index = {
         "instances": [kept.get(entry.name) or rebuild_instance(entry) for entry in ENTRIES],
+        "uncertified": [kept.get(entry.name) or refute_again(entry) for entry in UNCERTIFIED],
         "theorems": [kept.get(name) or rebuild_theorem(name) for name in THEOREMS],
     }
     (MODELS / "index.json").write_text(json.dumps(index, indent=1, ensure_ascii=False) + "\n", "utf-8")
