@@ -102,6 +102,7 @@ ENTRIES = [
     by_auto("no-chores-14x23"),
     by_auto("no-chores-15x25", 4, [5] * 5),
     Entry("no-chores-15x35", "`search --strategy sample`"),
+    by_auto("no-chores-16x24", 4, [5, 5, 5, 5, 4]),
     by_auto("no-chores-19x32", copies=[8] * 4),
     by_auto("max8-10x18", 8),
     by_auto("max4-12x20", 4, [4] * 5),

@@ -24,6 +24,7 @@ MODELS = Path(__file__).parent.parent / "models"
 SUFFIX = ".cert.json.gz"
 QUICK = [
     "cycle-3x3",
+    "no-chores-6x10",
     "no-chores-7x11",
     "hub-31",
     "weighted-hub-31",

@@ -318,10 +318,11 @@ def test_it_names_what_it_cannot_take(changes, cause):
 
 
 @pytest.mark.parametrize(
-    ("top", "types"), [(1, [4, 5]), (4, [4, 5]), (6, [5, 6, 7]), (None, [*range(5, 11)])]
+    ("agents", "top", "types"),
+    [(12, 1, [4, 5]), (12, 6, [5, 6, 7]), (12, None, [*range(5, 11)]), (20, None, [4, 5])],
 )
-def test_few_values_get_few_types(top, types):
-    usual = usual_types(value_range(Goal(Domain("no-chores", top), 12, Fairness(1))))
+def test_few_values_and_many_agents_get_few_types(agents, top, types):
+    usual = usual_types(agents, value_range(Goal(Domain("no-chores", top), agents, Fairness(1))))
     chance = random.Random(0)
-    drawn = sorted(len(draw_shape(12, 20, None, chance, usual).copies) for _ in range(21))
+    drawn = sorted(len(draw_shape(agents, 20, None, chance, usual).copies) for _ in range(21))
     assert list(usual) == types and drawn[10] in usual

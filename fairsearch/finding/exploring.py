@@ -153,7 +153,7 @@ def _first_position(attempt: Attempt, order: Order, chance: random.Random) -> _P
 def _listable_shape(request: Request, like: Shape | None, chance: random.Random) -> tuple[Shape, int]:
     """A new shape, perhaps with another's group, and its largest bundle."""
     n, given = request.goal.agents, request.given_copies()
-    (low, high, usual), types = _item_range(request), usual_types(value_range(request.goal))
+    (low, high, usual), types = _item_range(request), usual_types(n, value_range(request.goal))
     while True:
         items = min(MAX_ITEMS, round(chance.triangular(low - 0.49, high + 0.49, usual)))
         shape = (

@@ -17,7 +17,7 @@ from fairsearch.solvers.symmetry import Symmetries
 
 _MAX_ORDER = 120
 _MAX_TYPES = 12
-_USUAL_TYPES = range(5, 11)
+_USUAL_TYPES, _AGENTS_AND_TYPES = range(5, 11), 22
 _TRIES = 20
 
 
@@ -69,9 +69,13 @@ class Shape:
         return f"{sum(self.copies)} items (types x copies: {listed}) and a group of order {len(self.agents)}"
 
 
-def usual_types(values: range) -> range:
-    """How many types to aim for. A row that has fewer values than types ties them, and rejects less."""
-    most = min(_USUAL_TYPES[-1], max(_USUAL_TYPES[0], len(values)))
+def usual_types(agents: int, values: range) -> range:
+    """How many types to aim for.
+
+    A row with fewer values than types has ties, and rejects less. Many agents need few types, and with more
+    they have too many allocations to list.
+    """
+    most = min(_USUAL_TYPES[-1], max(_USUAL_TYPES[0], min(len(values), _AGENTS_AND_TYPES - agents)))
     return range(min(_USUAL_TYPES[0], most - 1), most + 1)
 
 

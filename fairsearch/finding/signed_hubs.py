@@ -17,7 +17,7 @@ _DRAWS = 20
 
 
 def find_signed_hub(agents: int, c: int, chance: random.Random) -> tuple[Array, Array] | None:
-    """The differences and copies of a hub with no EF-c allocation, from the smallest matrix that gives one."""
+    """The differences and copies of a hub with no EF-c allocation, from the smallest matrix that works."""
     generator = np.random.default_rng(chance.getrandbits(64))
     for order in range(8, min(agents // 2, _MAX_ORDER) + 1, 8):
         for _ in range(_DRAWS):
@@ -71,7 +71,7 @@ def _bars_repeats(rows: Array, lowest: Array, highest: Array) -> bool:
 
 
 def count_sets(rows: Array, lowest: Array, highest: Array) -> int:
-    """How many sets of types are within all limits. Each set of early types has a bit for each of the rest."""
+    """How many sets of types are within all limits. Each early half has a bit for each late half."""
     early, late = (
         part @ (np.arange(2 ** part.shape[1]) >> np.arange(part.shape[1])[:, None] & 1)
         for part in np.array_split(rows, 2, axis=1)
