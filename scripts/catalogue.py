@@ -134,7 +134,14 @@ ENTRIES = [
 ]
 
 # With no chores and no EF1 allocation. The verifier's search would take too long for a test.
-UNCERTIFIED = []
+UNCERTIFIED = [
+    by_auto("uncertified-20x32", 4, [8] * 4),
+    by_auto("uncertified-21x34", 4, [9, 9, 8, 8]),
+    by_auto("uncertified-22x36", 4, [9] * 4),
+    by_auto("uncertified-23x36", 4, [9] * 4),
+    by_auto("uncertified-25x40", 4, [10] * 4),
+    by_auto("uncertified-27x44", 4, [11] * 4),
+]
 
 # The arguments of `prove`. A theorem without them took long, and its stored certificate is verified again.
 THEOREMS: dict[str, dict[str, Any] | None] = {
