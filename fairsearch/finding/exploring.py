@@ -142,12 +142,20 @@ def _first_position(attempt: Attempt, order: Order, chance: random.Random) -> _P
     if parent and (given or order.way != leads.RETYPE):
         shape, size = parent.shape, parent.size
     else:
-        for _ in range(_DRAWS):
-            shape, size = _listable_shape(attempt, parent.shape if parent else None, chance)
-            if shape.name not in order.tried:
-                break
+        shape, size = _untried_shape(attempt, order, parent.shape if parent else None, chance)
     rows = np.array([draw_row(len(shape.copies), values, chance) for _ in shape.pairs])
     return _Position(shape, rows, size)
+
+
+def _untried_shape(
+    request: Request, order: Order, like: Shape | None, chance: random.Random
+) -> tuple[Shape, int]:
+    """Small searches run out of new shapes, so the last draw stands."""
+    for _ in range(_DRAWS):
+        shape, size = _listable_shape(request, like, chance)
+        if shape.name not in order.tried:
+            break
+    return shape, size
 
 
 def _listable_shape(request: Request, like: Shape | None, chance: random.Random) -> tuple[Shape, int]:
