@@ -139,8 +139,13 @@ UNCERTIFIED = [
     by_auto("uncertified-21x34", 4, [9, 9, 8, 8]),
     by_auto("uncertified-22x36", 4, [9] * 4),
     by_auto("uncertified-23x36", 4, [9] * 4),
+    by_auto("uncertified-24x40", 4, [10] * 4),
     by_auto("uncertified-25x40", 4, [10] * 4),
+    by_auto("uncertified-26x40", 4, [10] * 4),
     by_auto("uncertified-27x44", 4, [11] * 4),
+    by_auto("uncertified-28x44", 4, [11] * 4),
+    by_auto("uncertified-29x47", 4, [12, 12, 12, 11]),
+    by_auto("uncertified-30x48", 4, [12] * 4),
 ]
 
 # The arguments of `prove`. A theorem without them took long, and its stored certificate is verified again.

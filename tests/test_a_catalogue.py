@@ -35,6 +35,17 @@ def test_every_instance_has_its_certified_least_c(entry):
     )
 
 
+def test_every_number_of_agents_from_six_to_the_first_hub_fails_with_no_chores():
+    failing = [entry for entry in INDEX["instances"] if (entry["least_c"] or 0) > 1 and not entry["groups"]]
+    instances = [fairsearch.load(MODELS / entry["instance"]) for entry in failing + INDEX["uncertified"]]
+    assert {len(i.agents) for i in instances if i.domain.endswith("no-chores")} >= set(range(6, 32))
+
+
+def test_the_smallest_uncertified_instance_is_refuted():
+    path = MODELS / INDEX["uncertified"][0]["instance"]
+    assert fairsearch.solve(path, 1, backend="bundles").status == "none"
+
+
 @pytest.mark.parametrize("entry", INDEX["theorems"], ids=lambda entry: entry["name"])
 def test_every_theorem_verifies(entry):
     result = fairsearch.verify(MODELS / entry["certificate"])
