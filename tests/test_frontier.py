@@ -207,7 +207,7 @@ def test_annealing_keeps_to_the_binary_domain_under_consensus():
 
 
 def test_sampling_finds_and_certifies():
-    # A job cools by the clock. Half a second would do on an idle core; the rest is for a busy one.
+    # A job cools by the clock. Two seconds would do on an idle core; the rest is for a busy one.
     result = search("additive", 6, max_value=9, strategy="sample", copies=[2, 1, 1], jobs=25, job_seconds=10)
     assert (result.status, result.minimal) == ("found", False)
     assert_counterexample(result)
