@@ -5,6 +5,7 @@ Run it with that release's code: `python scripts/pin_release.py NAME`, where NAM
 
 import contextlib
 import dataclasses
+import hashlib
 import inspect
 import io
 import json
@@ -64,8 +65,24 @@ search --domain additive --agents 3 --max-value 2 --notion efx --certificate non
 solve goods.json --notion efx --maximize welfare
 check cycle.json optimal.cert.json --pareto
 allocations cycle.json --c 2 --limit 1
+convert weighted.json --out weighted.csv
+solve weighted.json --notion wef1 --certificate exists-by-text.cert.json
+solve cycle.json --notion "ef1 and po" --certificate none-by-text.cert.json
+solve weighted.json --notion prop1 --maximize impact
+check cycle.json optimal.cert.json --notion prop1
+construct consensus --agents 8 --out consensus.json.gz
+solve consensus.json.gz --c 3 --consensus --certificate none-by-gram.cert.json.gz
+search --domain no-chores --graph none --agents 2 --notion efx --implies mms --campaign implies.db
+prove --domain no-chores --graph none --agents 2 --items 3 --notion wef1 --campaign text.db
+search --domain no-chores --agents 24 --copies 9,9,9,9 --jobs 1 --job-seconds 2 --campaign circulant.db
+search --from cycle --agents 3 --jobs 2 --job-seconds 0.05 --campaign start.db
+allocate goods.json --method truthful --seed 1
+catalogue
 """
-INSTANCES = ("cycle.json", "hadamard.npz", "goods.json", "network.json", "differences.json", "groups.json")
+INSTANCES = (
+    *("cycle.json", "hadamard.npz", "goods.json", "network.json", "differences.json", "groups.json"),
+    *("weighted.json", "weighted.csv"),
+)
 
 
 def arguments(function: Any) -> list[list[str | None]]:
@@ -111,12 +128,18 @@ def printed(command: str) -> dict[str, Any]:
     return {"command": command, "code": code, "keys": keys(result), **facts}
 
 
+def digest(instance: fairsearch.Instance) -> str:
+    return hashlib.sha256(json.dumps(instance.to_dict(), sort_keys=True).encode()).hexdigest()[:16]
+
+
 def main() -> None:
     folder = RELEASES / sys.argv[1]
     seven = fairsearch.load(RELEASES.parent.parent / "models" / "no-chores-7x11.json")
     with tempfile.TemporaryDirectory(dir=RELEASES) as scratch:
         os.chdir(scratch)
         fairsearch.save(seven, "seven.json")
+        weighted = fairsearch.Instance([[1, 5, 5], [5, 5, 1]], weights=[2, 1], impact=[[1, 1, 0], [0, 1, 1]])
+        fairsearch.save(weighted, "weighted.json")
         runs = [printed(command) for command in COMMANDS.strip().splitlines()]
         fairsearch.save(fairsearch.solve("cycle.json").best_allocation, "cycle.allocation.json")
         stored = {
@@ -125,6 +148,10 @@ def main() -> None:
                 path.name: fairsearch.verify(path).statement for path in Path().glob("*.cert.*")
             },
             "allocations": [["cycle.json", "cycle.allocation.json", fairsearch.solve("cycle.json").c]],
+            "catalogue": {
+                entry.name: entry.instance and digest(fairsearch.catalogue(entry.name))
+                for entry in fairsearch.catalogue().entries
+            },
         }
         promises = interface() | {"runs": runs} | stored
         lines = [f"{json.dumps(key)}: {json.dumps(part, sort_keys=True)}" for key, part in promises.items()]

@@ -91,3 +91,10 @@ def test_every_stored_file_means_what_it_meant(folder):
         assert fairsearch.verify(folder / name).statement == statement
     for instance, allocation, c in promises["allocations"]:
         assert fairsearch.check(folder / instance, folder / allocation).c == c
+
+
+@pytest.mark.parametrize("folder", [f for f in RELEASES if "catalogue" in RELEASES[f]], ids=lambda f: f.name)
+def test_every_name_in_the_catalogue_gives_what_it_gave(folder):
+    listed = {entry.name for entry in fairsearch.catalogue().entries}
+    for name, digest in RELEASES[folder]["catalogue"].items():
+        assert PIN["digest"](fairsearch.catalogue(name)) == digest if digest else name in listed, name
