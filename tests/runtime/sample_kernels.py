@@ -1,6 +1,6 @@
 """Small kernels, which trust the places that they are given."""
 
-from fairsearch.runtime.compiling.native import Ints, Longs
+from fairsearch.runtime.compiling.records import Bytes, Ints, Longs, Record, Variable
 from fairsearch.runtime.compiling.simd import load, store, total
 
 READ, WRITE, READ_VECTOR, WRITE_VECTOR = range(4)
@@ -15,4 +15,25 @@ def touch(values: Longs, other: Ints, how: int, at: int) -> int:
         values[at] = -1
     else:
         store(values, at, load(values, 0))
+    return 0
+
+
+class Lanes(Record):
+    values: Bytes
+    at: int = 0
+
+
+class Sum(Record):
+    lanes: Lanes
+    so_far: Variable = 0
+
+
+def add_up(running: Sum, times: int) -> int:
+    for _ in range(times):
+        running.so_far += total(load(running.lanes.values, running.lanes.at))
+    return running.lanes.values[running.lanes.at]
+
+
+def overwrite(lanes: Lanes) -> int:
+    lanes.at = 1
     return 0

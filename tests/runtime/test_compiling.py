@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, wait_until
 from packaging.requirements import Requirement
-from sample_kernels import READ, READ_VECTOR, WRITE, WRITE_VECTOR, touch
+from sample_kernels import READ, READ_VECTOR, WRITE, WRITE_VECTOR, Lanes, Sum, add_up, overwrite, touch
 
 from fairsearch.runtime.compiling import cache
 from fairsearch.runtime.compiling.native import bound, native
@@ -75,6 +75,44 @@ def test_arguments_go_by_name_in_any_order():
 def test_a_wrong_argument_is_refused(calling, change, message):
     with pytest.raises(TypeError, match=message):
         calling(**{name: value for name, value in (GOOD | change).items() if value is not None})
+
+
+def test_python_and_a_kernel_share_the_fields_of_a_record():
+    values = np.arange(-100, 100).astype(np.int8)
+    running = Sum(lanes=Lanes(values=values), so_far=5)
+    call = bound(add_up, running=running)
+    assert (call(2), running.so_far) == (-100, 5 + 2 * sum(range(-100, -36)))
+    running.so_far, running.lanes.at = 0, 130
+    assert (call(1), running.so_far) == (30, sum(range(30, 94)))
+    running.lanes.values = -values
+    assert (call(1), running.so_far) == (-30, 0)
+
+
+@pytest.mark.parametrize(
+    ("make", "error", "message"),
+    [
+        (lambda: Lanes(at=1), TypeError, "Lanes needs `values`"),
+        (lambda: Lanes(values=np.zeros(1)), TypeError, "`values` must be a contiguous array of int8"),
+        (lambda: Sum(lanes=np.zeros(2, np.int64)), TypeError, "`lanes` must be a Lanes"),
+        (lambda: setattr(Lanes(values=np.zeros(1, "i1")), "ta", 1), AttributeError, "no field `ta`"),
+        (lambda: native(overwrite), RuntimeError, "assigns to `at` of .*Lanes, which is not a Variable"),
+    ],
+)
+def test_a_record_that_is_misused_names_the_field(make, error, message):
+    with pytest.raises(error, match=message):
+        make()
+
+
+def test_bounds_checks_reach_into_records(tmp_path):
+    code = (
+        "from sample_kernels import *; import numpy; from fairsearch.runtime.compiling.native import native\n"
+    )
+    code += "native(add_up)(running=Sum(lanes=Lanes(values=numpy.zeros(70, 'i1'), at=7)), times=1)"
+    settings = {"FAIRSEARCH_CHECK_BOUNDS": str(tmp_path / "log"), "PYTHONPATH": str(Path(__file__).parent)}
+    run = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | settings, capture_output=True, text=True
+    )
+    assert "index 7 is out of range for `values` in sample_kernels.Lanes" in run.stderr
 
 
 def test_bounds_checks_stop_every_access_out_of_range_and_no_other(tmp_path):

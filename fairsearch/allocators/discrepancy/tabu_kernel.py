@@ -6,8 +6,8 @@ then searches among a window of the most promising, so its time is linear in the
 
 import numpy as np
 
-from fairsearch.runtime.compiling.native import Bytes, Floats, Longs
 from fairsearch.runtime.compiling.random_numbers import below
+from fairsearch.runtime.compiling.records import Bytes, Floats, Longs
 
 WINDOW, STEPS = 128, 100
 _TENURE = 10

@@ -28,8 +28,8 @@ from fairsearch.allocators.local_search.envy_tables import (
     record,
     weigh_loads,
 )
-from fairsearch.runtime.compiling.native import Floats, Ints, Longs
 from fairsearch.runtime.compiling.random_numbers import below
+from fairsearch.runtime.compiling.records import Floats, Ints, Longs
 
 _FIRST_PRICE, _RAISE = np.float32(0.5), np.float32(0.3)
 _TIE = np.float32(1e-3)

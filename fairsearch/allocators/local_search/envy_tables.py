@@ -18,7 +18,7 @@ Values are whole numbers held as floats, for speed. The caller checks every resu
 
 import numpy as np
 
-from fairsearch.runtime.compiling.native import Floats, Ints, Longs
+from fairsearch.runtime.compiling.records import Floats, Ints, Longs
 
 PLANES = 6
 ENVY, EXCESS, LAST, SPARE, WEIGHT, UNIT = range(PLANES)

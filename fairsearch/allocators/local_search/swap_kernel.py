@@ -18,8 +18,8 @@ from fairsearch.allocators.local_search.envy_tables import (
     penalty,
     weigh_loads,
 )
-from fairsearch.runtime.compiling.native import Floats, Ints, Longs
 from fairsearch.runtime.compiling.random_numbers import below
+from fairsearch.runtime.compiling.records import Floats, Ints, Longs
 
 _PARTNERS = 6
 _STEPS_PER_DECAY = 200

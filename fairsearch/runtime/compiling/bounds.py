@@ -30,12 +30,26 @@ def checking() -> bool:
     return bool(os.environ.get("FAIRSEARCH_CHECK_BOUNDS"))
 
 
-def extent(kernel: Kernel, name: str, array: Any) -> Any:
-    label = f"{kernel.__module__}.{kernel.__name__}"
-    _log_once(f"called {label}")
+class _Address(int):
+    """The address of an extent, which lives as long as this number does."""
+
+    extent: _Extent
+
+
+def note_call(kernel: Kernel) -> None:
+    if checking():
+        _log_once(f"called {kernel.__module__}.{kernel.__name__}")
+
+
+def extent(owner: Any, name: str, array: Any) -> int:
+    """`owner` is the kernel or the record that has the array under this name."""
+    label = f"{owner.__module__}.{owner.__name__}"
     whole = array.base if isinstance(array.base, np.ndarray) else array
     room = (np.lib.array_utils.byte_bounds(whole)[1] - array.ctypes.data) // array.itemsize
-    return ctypes.pointer(_Extent(array.ctypes.data, array.size, room, f"`{name}` in {label}".encode()))
+    made = _Extent(array.ctypes.data, array.size, room, f"`{name}` in {label}".encode())
+    address = _Address(ctypes.addressof(made))
+    address.extent = made
+    return address
 
 
 @cache

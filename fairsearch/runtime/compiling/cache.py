@@ -17,7 +17,7 @@ from fairsearch.runtime.files import user_cache, write_atomically
 from fairsearch.runtime.fresh import python_calling
 
 _HERE = Path(__file__).parent
-_COMPILER = [_HERE / name for name in ("compiler.py", "lowering.py", "target.py")]
+_COMPILER = [_HERE / name for name in ("compiler.py", "lowering.py", "lowering_records.py", "target.py")]
 _DIGEST_BYTES = 32
 
 

@@ -7,7 +7,7 @@ import numba
 from numba.extending import register_jitable
 
 from fairsearch.runtime.compiling import simd
-from fairsearch.runtime.compiling.lowering import CheckedPointer
+from fairsearch.runtime.compiling.lowering_records import numba_type
 from fairsearch.runtime.compiling.target import ENTRY, ERROR_PATH, Kernel, functions, machine, parameters
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": True}
@@ -18,8 +18,7 @@ def compiled(kernel: Kernel, checked: bool) -> bytes:
     for function in functions(kernel):
         if function.__module__ != simd.__name__:
             register_jitable(forceinline=True, **_OPTIONS)(function)
-    pointer = CheckedPointer if checked else numba.types.CPointer
-    kinds = [pointer(getattr(numba, kind)) if kind else numba.int64 for kind in parameters(kernel).values()]
+    kinds = [numba_type(kind, checked) for kind in parameters(kernel).values()]
     callback = numba.cfunc(numba.int64(*kinds), **_OPTIONS)(kernel)
     module = llvm.parse_assembly(callback.inspect_llvm())
     module.get_function(callback.native_name).name = ENTRY

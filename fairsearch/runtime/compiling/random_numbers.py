@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairsearch.runtime.compiling.native import Longs
+from fairsearch.runtime.compiling.records import Longs
 
 
 def below(state: Longs, bound: int) -> int:

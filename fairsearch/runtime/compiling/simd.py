@@ -1,4 +1,4 @@
-"""Vectors of 64 bytes for kernels: 8, 16 or 32 lanes, by the type of the array that they come from.
+"""Vectors of 64 bytes for kernels: 8 to 64 lanes, by the type of the array that they come from.
 
 The bodies here say what each operation means, and `lowering.py` gives LLVM the same as vector instructions,
 which it fits to any processor. `+`, `-`, `&`, `|` and `<<` work lane by lane. A whole number in any place
@@ -56,7 +56,8 @@ def replaced(vector: Vector, lanes: int, other: Vector) -> Vector:
 
 
 def total(vector: Vector) -> int:
-    return int(vector.sum(dtype=vector.dtype))
+    """The sum of bytes is exact. That of wider lanes wraps around as they do."""
+    return int(vector.sum(dtype=np.int64 if vector.itemsize == 1 else vector.dtype))
 
 
 def least(vector: Vector) -> int:

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from functools import cache
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 Kernel = Callable[..., int]
 
 ENTRY = "fairsearch_kernel"
+VARIABLE = "variable"
 # numba's wrapper calls these only to report an exception, and kernels raise none.
 ERROR_PATH = (
     "numba_gil_ensure",
@@ -19,10 +20,25 @@ ERROR_PATH = (
 )
 
 
-def parameters(kernel: Kernel) -> dict[str, str | None]:
-    """The type of each array's elements, and None for each integer."""
-    hints = {name: hint for name, hint in kernel.__annotations__.items() if name != "return"}
-    return {name: None if hint is int else hint.__metadata__[0] for name, hint in hints.items()}
+class Layout(NamedTuple):
+    """A record's class, and the kind of each of its fields."""
+
+    record: type
+    fields: tuple[tuple[str, "Kind"], ...]
+
+
+Kind = str | Layout | None  # The type of an array's elements or VARIABLE; a record; or an integer.
+
+
+def parameters(owner: Any) -> dict[str, Kind]:
+    """The kind of each parameter of a kernel, or of each field of a record's class."""
+    return {name: _kind(hint) for name, hint in owner.__annotations__.items() if name != "return"}
+
+
+def _kind(hint: Any) -> Kind:
+    if hasattr(hint, "__metadata__"):
+        return hint.__metadata__[0]
+    return None if hint is int else Layout(hint, tuple(parameters(hint).items()))
 
 
 def functions(kernel: Kernel) -> list[FunctionType]:

@@ -6,7 +6,7 @@ holds a word of eight agents. Under each list of weights, the bundles fall into 
 the items, so its levels are the sizes.
 """
 
-from fairsearch.runtime.compiling.native import Bytes, Longs
+from fairsearch.runtime.compiling.records import Bytes, Longs
 from fairsearch.runtime.compiling.simd import load, lowest, nonzero, ones, replaced, store
 from fairsearch.verifier.trees import DEAL, EMPTY, SUPPLY
 

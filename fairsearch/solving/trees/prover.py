@@ -14,7 +14,7 @@ import numpy as np
 
 from fairsearch.model.arrays import Array
 from fairsearch.runtime.compiling.native import bound
-from fairsearch.solving.backends.bundles.arrays import aligned
+from fairsearch.runtime.compiling.records import aligned
 from fairsearch.solving.bundle_index import packed
 from fairsearch.solving.question import Question, Verdict
 from fairsearch.solving.symmetry import Symmetries

@@ -6,8 +6,8 @@ favour few of those surviving.
 
 import math
 
-from fairsearch.runtime.compiling.native import Bytes, Ints, Longs
 from fairsearch.runtime.compiling.random_numbers import below, uniform
+from fairsearch.runtime.compiling.records import Bytes, Ints, Longs
 
 STATE_SIZE = 3
 RANDOM, STARTED, FEWEST = range(STATE_SIZE)

@@ -12,7 +12,8 @@ from fairsearch.finding.strategies.auto.thinning import Thinning
 from fairsearch.model.arrays import Array
 from fairsearch.model.fairness import Fairness
 from fairsearch.runtime.compiling.native import bound
-from fairsearch.solving.backends.bundles.arrays import Lister, aligned
+from fairsearch.runtime.compiling.records import aligned
+from fairsearch.solving.backends.bundles.arrays import Lister
 from fairsearch.solving.bundle_index import BundleIndex, grow
 
 MAX_ITEMS = 63  # The kernel keeps a bit for each.

@@ -7,8 +7,8 @@ Element g of the symmetry sends the bundle `source[g][b]` to b.
 """
 
 from fairsearch.finding.strategies.auto.moves import change, rank
-from fairsearch.runtime.compiling.native import Floats, Ints, Longs, Shorts
 from fairsearch.runtime.compiling.random_numbers import below, uniform
+from fairsearch.runtime.compiling.records import Floats, Ints, Longs, Shorts
 from fairsearch.runtime.compiling.simd import larger, load, not_below, ones, replaced, smaller, store
 
 ROWS = 32

@@ -1,7 +1,7 @@
 """Random changes to a row: to its ranking of the types, and to the gaps between their values."""
 
-from fairsearch.runtime.compiling.native import Ints, Longs
 from fairsearch.runtime.compiling.random_numbers import below, uniform
+from fairsearch.runtime.compiling.records import Ints, Longs
 
 FINE = 200  # With values that go at least this high, there is room to keep them all distinct.
 

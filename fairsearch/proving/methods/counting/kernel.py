@@ -17,7 +17,7 @@ from fairsearch.proving.methods.counting.paths import (
     pair_chances,
     spread,
 )
-from fairsearch.runtime.compiling.native import Floats, Ints, Longs
+from fairsearch.runtime.compiling.records import Floats, Ints, Longs
 
 
 def _scatter(count: int, pool: Longs, width: int, compared: Ints, weights: Floats, cells: Floats) -> None:

@@ -5,7 +5,7 @@ on pairs of bundles into the weight that each edge rejects. Run backwards, it tu
 the chance that each pair of bundles is rejected. Nodes and cells are given by their place in a table.
 """
 
-from fairsearch.runtime.compiling.native import Floats, Ints
+from fairsearch.runtime.compiling.records import Floats, Ints
 from fairsearch.runtime.compiling.simd import BYTES, filled, larger, load, not_above, replaced, store
 
 # The head of `wiring`. Then come each node's first edge, each edge's end and cell, and each step's cells.

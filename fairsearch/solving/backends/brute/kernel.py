@@ -6,7 +6,7 @@ It uses integers alone. Compiled, they must fit in 64 bits; run as plain Python 
 `top[d][k]`. An item never lowers it by more than its own size.
 """
 
-from fairsearch.runtime.compiling.native import Longs
+from fairsearch.runtime.compiling.records import Longs
 
 FOUND, EXHAUSTED, PAUSED = 1, 0, -1
 STATE_SIZE = 1

@@ -7,18 +7,13 @@ import numpy as np
 
 from fairsearch.model.arrays import Array
 from fairsearch.runtime.compiling.native import bound
+from fairsearch.runtime.compiling.records import aligned
 from fairsearch.solving.backends.bundles import kernel
 from fairsearch.solving.bundle_index import BundleIndex, packed
 
 MAX_AGENTS = 63
 
 _CACHE_WORDS = 2**25
-
-
-def aligned(length: int, dtype: Any) -> Array:
-    """Zeros that start on a vector's boundary, with room for a vector to run past their end."""
-    raw = np.zeros(length * np.dtype(dtype).itemsize + 128, np.int8)
-    return raw[-raw.ctypes.data % 64 :][: len(raw) - 128].view(dtype)
 
 
 class Lister:

@@ -4,8 +4,8 @@ Bundles are numbered by rising size, and a set of them is `words` words of bits.
 each agent: word w of agent i is at `w * width + i`, so that one vector holds a word of eight agents.
 """
 
-from fairsearch.runtime.compiling.native import Ints, Longs, Shorts
 from fairsearch.runtime.compiling.random_numbers import below
+from fairsearch.runtime.compiling.records import Ints, Longs, Shorts
 from fairsearch.runtime.compiling.simd import (
     least,
     load,

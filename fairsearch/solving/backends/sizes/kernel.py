@@ -10,7 +10,7 @@ options at a level are the words that are not zero: `bits[k]` is word `word[k]`,
 `begin[level][agent]` up to `end[level][agent]`. A bundle in `items` or `held` has a bit for each item.
 """
 
-from fairsearch.runtime.compiling.native import Longs
+from fairsearch.runtime.compiling.records import Longs
 from fairsearch.runtime.compiling.simd import lowest, ones
 
 

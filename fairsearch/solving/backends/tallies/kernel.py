@@ -8,7 +8,7 @@ its supply or more, and the least to its supply or less. `amount[bundle][set]` i
 set, and the last set has every type.
 """
 
-from fairsearch.runtime.compiling.native import Longs
+from fairsearch.runtime.compiling.records import Longs
 from fairsearch.runtime.compiling.simd import lowest, ones
 
 
