@@ -1,7 +1,6 @@
 """What a kernel can be given: whole numbers, flat arrays, and records of those."""
 
-from functools import cache
-from typing import Annotated, Any, dataclass_transform
+from typing import Annotated, Any, ClassVar, dataclass_transform
 
 import numpy as np
 
@@ -17,7 +16,7 @@ Floats = Annotated[Any, "float32"]
 Variable = Annotated[int, VARIABLE]  # A record's field that kernels may assign to.
 
 
-@dataclass_transform(kw_only_default=True, eq_default=False)
+@dataclass_transform(kw_only_default=True)
 class Record:
     """Named fields that Python and kernels share. A subclass declares them as a dataclass does.
 
@@ -25,42 +24,39 @@ class Record:
     calls. A kernel may assign only to a `Variable`, and to the elements of arrays.
     """
 
+    _fields: ClassVar[dict[str, tuple[int, Kind]]]  # Each field's place and kind.
+    _defaults: ClassVar[dict[str, Any]]
+
     def __init__(self, **fields: Any) -> None:
-        kind, declared = type(self), _fields(type(self))
-        given = vars(kind).get("_defaults", {}) | fields
-        if given.keys() != declared.keys():
-            raise misnamed(kind, list(declared), given)
+        given = self._defaults | fields
+        if given.keys() != self._fields.keys():
+            raise misnamed(type(self), list(self._fields), given)
         # Kernels see one word for each field. `_held` keeps alive what the addresses among them point at.
-        vars(self).update(_words=np.zeros(len(declared), np.int64), _held={})
+        vars(self).update(_words=np.zeros(len(given), np.int64), _held={})
         for name, value in given.items():
             setattr(self, name, value)
 
     def __init_subclass__(cls) -> None:
-        """Defaults move aside, since a class attribute would hide the field's word."""
-        defaults = {name: vars(cls)[name] for name in cls.__annotations__ if name in vars(cls)}
-        for name in defaults:
+        cls._fields = {name: (place, kind) for place, (name, kind) in enumerate(parameters(cls).items())}
+        cls._defaults = {name: vars(cls)[name] for name in cls._fields if name in vars(cls)}
+        for name in cls._defaults:  # A class attribute would hide the field's word.
             delattr(cls, name)
-        cls._defaults = defaults  # type: ignore[attr-defined]
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name not in _fields(type(self)):
-            raise AttributeError(f"{type(self).__name__} has no field `{name}`")
-        place, kind = _fields(type(self))[name]
-        word = converted(type(self), name, kind, value)
-        self._words[place] = word
+        place, kind = self._field(name)
+        self._words[place] = word = converted(type(self), name, kind, value)
         if kind not in (None, VARIABLE):
             vars(self)[name], self._held[name] = value, word
 
     def __getattr__(self, name: str) -> Any:
         """Only numbers are missing from the object's own attributes."""
-        if name not in _fields(type(self)):
+        place, _ = self._field(name)
+        return int(self._words[place])
+
+    def _field(self, name: str) -> tuple[int, Kind]:
+        if name not in self._fields:
             raise AttributeError(f"{type(self).__name__} has no field `{name}`")
-        return int(self._words[_fields(type(self))[name][0]])
-
-
-@cache
-def _fields(record: type) -> dict[str, tuple[int, Kind]]:
-    return {name: (place, kind) for place, (name, kind) in enumerate(parameters(record).items())}
+        return self._fields[name]
 
 
 def aligned(length: int, dtype: Any) -> Any:
