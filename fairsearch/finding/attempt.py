@@ -1,6 +1,5 @@
 """What the heuristic strategies have in common: a job is one seeded attempt of bounded length."""
 
-import hashlib
 import math
 import random
 import time
@@ -12,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from fairsearch.finding.seeds import kept
 from fairsearch.finding.strategy import Finding, Request
 from fairsearch.model.arrays import Array
 from fairsearch.proving.cases import FOUND
@@ -25,9 +25,12 @@ MISSED = "missed"
 _SECONDS_BETWEEN_REPORTS = 0.25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Attempt(Request):
+    """Job `number` of a campaign. `turn` counts the jobs of its kind that this run started before it."""
+
     number: int
+    turn: int = 0
 
     def chance(self) -> random.Random:
         return random.Random(f"{self.seed} {self.number}")
@@ -60,14 +63,13 @@ class Nearest:
 
 def settings(request: Request) -> dict[str, Any]:
     """What a campaign must agree on from one run to the next."""
-    start = request.start and repr((request.start.tensor.tolist(), request.start.copies)).encode()
     return {
         "task": request.strategy,
         **request.goal.settings(),
         "max_items": request.max_items,
         "copies": request.copies,
         "seed": request.seed,
-        "start": start and hashlib.sha256(start).hexdigest(),
+        "start": request.start_digest,
     }
 
 
@@ -91,12 +93,16 @@ def run_attempts(job: Callable[[Attempt], dict[str, Any]], request: Request, res
 
 def confirmed(request: Request, find: dict[str, Any], resources: Resources) -> Finding:
     """A job's find, once the exact solver has refuted and certified it."""
-    found = confirm(request.goal, np.array(find["tensor"], dtype=object), find["copies"], resources.deadline)
+    tensor, copies = np.array(find["tensor"], dtype=object), find["copies"]
+    found = confirm(request.goal, tensor, copies, resources.deadline)
+    finding = Finding("found", kept=kept(request, tensor, copies))
+    if found is None and "lead" in find:  # Time is up, but its descent has refuted it exactly.
+        return replace(finding, instance=request.goal.instance(tensor, copies))
     if found is None:
         return Finding(
             best=f"a counterexample with copies {find['copies']} that there was no time to confirm"
         )
     answer = found.answer
-    return Finding(
-        "found", instance=found.instance, certified=answer.certified, certificate=answer.certificate
+    return replace(
+        finding, instance=found.instance, certified=answer.certified, certificate=answer.certificate
     )

@@ -1,24 +1,22 @@
 """Find an instance with no fair allocation."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from fairsearch.constructions.construct import NAMES, construct
 from fairsearch.fairness.notion import Notion, NotionLike
+from fairsearch.finding import seeds
 from fairsearch.finding.strategies import STRATEGIES, complete
+from fairsearch.finding.strategies.choice import jobs_of_auto, usual_strategy
 from fairsearch.finding.strategy import Finding, Request, Start, Strategy
-from fairsearch.formats.timed import load_within
 from fairsearch.model.allocation import Allocation
 from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.arrays import magnitude
 from fairsearch.model.domains import LARGEST_MAX_VALUE, Domain
 from fairsearch.model.errors import InputError, LoadTimeout, inform
 from fairsearch.model.instance import Instance
-from fairsearch.model.reduction import reduce
 from fairsearch.model.result import Certificate, Result
 from fairsearch.proving.goal import Goal
 from fairsearch.proving.prove import item_limit
@@ -37,7 +35,8 @@ class SearchResult(Result):
     `minimal` is true only where the search has ruled out every instance with fewer items. `certified`
     speaks of the instance found, or of the "none". `best` describes a heuristic's nearest miss, and
     `reason` what stopped the complete search. A counterexample to an implication has an `allocation`. For a
-    text, `scope` says which values, weights and impacts the answer is about.
+    text, `scope` says which values, weights and impacts the answer is about. After a search from a seed,
+    `kept` says what the find has in common with it.
     """
 
     status: str
@@ -54,6 +53,7 @@ class SearchResult(Result):
     reason: str | None = None
     allocation: Allocation | None = None
     scope: str | None = None
+    kept: str | None = None
 
 
 def search(
@@ -104,7 +104,8 @@ def search(
         directed: whether the graph's ties run one way or both, in place of what the file or the shape says.
         strategy: `complete` goes by rising numbers of items. By default it runs, and gives way to `auto`
             where it cannot hope to end. The other heuristics are `anneal` and `hub`.
-        start: an instance, or the name of a construction, for a heuristic to start from.
+        start: an instance, or the name of a construction, for every job of a heuristic to start from.
+            `hadamard` stands for its whole family, with any number of agents up to 64.
         copies: fixes the types that a heuristic searches over, by the copies of each.
         time_limit: seconds, after which the result has the nearest miss and the sizes ruled out.
         seed: fixes the random choices.
@@ -124,44 +125,82 @@ def search(
     ('found', 3, True)
     """
     resources = Resources.checked(time_limit, campaign, scheduler, workers, progress)
-    usual = "complete" if start is None else "anneal"
-    chosen = STRATEGIES[usual if strategy is None else one_of("strategy", strategy, STRATEGIES)]
+    if strategy is not None:
+        one_of("strategy", strategy, STRATEGIES)
     max_items = item_limit(items, max_items)
+    family = seeds.construction_named(start) == seeds.FAMILY and strategy != "hub" and agents is not None
     try:
-        seed, origin = whole("seed", seed), _origin(start, agents, resources.deadline)
+        seed, origin = whole("seed", seed), _origin(start, agents, family, resources.deadline)
     except LoadTimeout:
-        return SearchResult(status="unknown", strategy=chosen.name, seconds=resources.deadline.elapsed)
-    if origin:
-        if origin.groups or groups is not None or graph is not None:
-            raise InputError("a start goes with neither groups nor a graph")
+        return SearchResult(
+            status="unknown", strategy=strategy or "anneal", seconds=resources.deadline.elapsed
+        )
+    if start is not None and (groups is not None or graph is not None or (origin and origin.groups)):
+        raise InputError("a start goes with neither groups nor a graph")
+    if family:
+        domain = domain or "binary-no-chores"
+    elif origin:
         domain, agents = domain or origin.domain, len(origin.agents) if agents is None else agents
     if domain is None or (agents is None and groups is None and graph is None):
         raise InputError("search needs a domain and a number of agents, or an instance to start from")
     texts = Texts.checked(c, consensus, notion, where, implies, max_weight)
     goal = Goal.checked(domain, max_value, agents, texts, groups, graph, directed)
     shape = tuple(whole("copies", count, 1) for count in copies) if copies else None
-    if shape and (origin or sum(shape) > (max_items or sum(shape))):
+    if shape and (start is not None or sum(shape) > (max_items or sum(shape))):
         raise InputError("copies go neither with a start nor past max-items")
     seconds = None if job_seconds is None else Deadline.after(job_seconds).left
     jobs = None if jobs is None else whole("jobs", jobs, 1)
-    asked = Request(chosen.name, goal, max_items, None, shape, seed, 0, jobs, certify)
-    request = None
-    if strategy is None and not origin and complete.hopeless(asked) and not complete.began(asked, resources):
-        with suppress(InputError):  # What `auto` cannot take stays with the complete search.
-            request = _fitted(asked, STRATEGIES["auto"], None, seconds)
-    first = asked if request and not shape else None
-    request = request or _fitted(asked, chosen, origin, seconds)
-    return interruptible(resources.deadline, partial(_run, first, request, resources))
+    asked = Request("complete", goal, max_items, None, shape, seed, 0, jobs, certify)
+    if start is not None:
+        asked = _seeded(asked, origin, family, strategy)
+    chosen = _chosen(strategy, asked, resources)
+    request = _fitted(asked, chosen, seconds)
+    handed_over = strategy is None and chosen.name == "auto" and not (asked.seeded or shape)
+    work = partial(_run, asked if handed_over else None, chosen, request, resources)
+    return interruptible(resources.deadline, work)
 
 
-def _run(first: Request | None, request: Request, resources: Resources) -> SearchResult:
+def _origin(start: Any, agents: int | None, family: bool, deadline: Deadline) -> Instance | None:
+    """A family has members for numbers of agents that its construction cannot be built for."""
+    with suppress(InputError) if family else nullcontext():
+        return None if start is None else seeds.load_seed(start, agents, deadline)
+    return None
+
+
+def _seeded(request: Request, origin: Instance | None, family: bool, strategy: str | None) -> Request:
+    """The construction itself stays the seed where its family cannot serve, or annealing is asked for."""
+    start = seeds.start_of(origin) if origin else None
+    single = replace(request, start=start, start_digest=seeds.digest(start) if start else seeds.FAMILY)
+    whole_family = replace(single, start=None, family=True)
+    annealed = strategy == "anneal" and usual_strategy(single) == "anneal"
+    return (
+        whole_family
+        if family and (start is None or (jobs_of_auto(whole_family) and not annealed))
+        else single
+    )
+
+
+def _chosen(name: str | None, request: Request, resources: Resources) -> Strategy:
+    if request.seeded and name in (None, "anneal"):
+        # Campaigns know every such search as `anneal`, with its defaults, whichever strategy runs it.
+        usual, anneal = STRATEGIES[usual_strategy(request)], STRATEGIES["anneal"]
+        return replace(
+            usual, campaign=anneal.name, job_seconds=anneal.job_seconds, max_value=anneal.max_value
+        )
+    if name is None:
+        name = usual_strategy(request)
+        name = "complete" if name != "complete" and complete.began(request, resources) else name
+    return STRATEGIES[name]
+
+
+def _run(first: Request | None, strategy: Strategy, request: Request, resources: Resources) -> SearchResult:
     """With `first`, the complete search has a short run before the strategy."""
     name, finding = "complete", complete.small_sizes(first, resources) if first else Finding()
     if finding.status == "unknown":
         if first:
             inform("the complete search cannot hope to end here, so --strategy auto takes over")
-        name, cleared = request.strategy, finding.none_up_to
-        finding = STRATEGIES[name].run(request, resources)
+        name, cleared = strategy.name, finding.none_up_to
+        finding = strategy.run(request, resources)
         if cleared and finding.none_up_to is not None and finding.none_up_to < cleared:
             finding = replace(finding, none_up_to=cleared)
     items = sum(finding.instance.copies) if finding.instance else None
@@ -176,19 +215,15 @@ def _run(first: Request | None, request: Request, resources: Resources) -> Searc
     )
 
 
-def _origin(start: Any, agents: int | None, deadline: Deadline) -> Instance | None:
-    if isinstance(start, str) and start in NAMES and not Path(start).is_file():
-        return construct(start, agents)
-    return None if start is None else load_within(start, deadline)
-
-
-def _fitted(request: Request, strategy: Strategy, origin: Instance | None, seconds: float | None) -> Request:
-    """The request with its start, its largest value and its jobs' length, if the strategy can take it."""
+def _fitted(request: Request, strategy: Strategy, seconds: float | None) -> Request:
+    """The request with its largest value and its jobs' length, if the strategy can take it."""
     goal, top = request.goal, strategy.max_value
-    if strategy.job_seconds is None and (origin or request.copies or request.jobs or seconds is not None):
+    if strategy.job_seconds is None and (
+        request.seeded or request.copies or request.jobs or seconds is not None
+    ):
         raise InputError("a start, copies, jobs and job-seconds apply to the heuristic strategies only")
     seconds = (strategy.job_seconds or 0) if seconds is None else seconds
-    request = replace(request, strategy=strategy.name, seconds=seconds)
+    request = replace(request, strategy=strategy.campaign or strategy.name, seconds=seconds)
     if goal.texts and strategy.job_seconds is not None:
         refused = (
             f"the notion {goal.texts.fair}" if isinstance(goal.texts.fair, Notion) else "where or implies"
@@ -204,9 +239,10 @@ def _fitted(request: Request, strategy: Strategy, origin: Instance | None, secon
             raise InputError("max-items must be at least 1 for a heuristic strategy")
         if goal.agents < 2:
             raise InputError(f"the {strategy.name} strategy needs at least 2 agents")
-    if origin:
-        start = _start(request, origin, strategy.any_start)
-        request, top = replace(request, start=start), top and max(top, magnitude(start.tensor))
+    if request.start:
+        if not strategy.any_start:
+            _check_start(request, request.start)
+        top = top and max(top, magnitude(request.start.tensor))
     request = replace(
         request, goal=replace(goal, domain=Domain(goal.domain.name, goal.domain.max_value or top))
     )
@@ -215,16 +251,11 @@ def _fitted(request: Request, strategy: Strategy, origin: Instance | None, secon
     return request
 
 
-def _start(request: Request, origin: Instance, any_start: bool) -> Start:
-    goal, reduced = request.goal, reduce(origin)
-    start = Start(reduced.rows[reduced.row_of], reduced.copies)
-    if not start.copies:
-        raise InputError("the start has no items")
-    if not any_start:
-        if reduced.agents != goal.agents:
-            raise InputError(f"the start has {reduced.agents} agents, not {goal.agents}")
-        if not goal.domain.contains(start.tensor) or magnitude(start.tensor) > LARGEST_MAX_VALUE:
-            raise InputError(f"the start's values are outside the domain, or past {LARGEST_MAX_VALUE:,}")
-        if request.max_items is not None and sum(start.copies) > request.max_items:
-            raise InputError(f"the start has more than {request.max_items} items")
-    return start
+def _check_start(request: Request, start: Start) -> None:
+    goal = request.goal
+    if len(start.tensor) != goal.agents:
+        raise InputError(f"the start has {len(start.tensor)} agents, not {goal.agents}")
+    if not goal.domain.contains(start.tensor) or magnitude(start.tensor) > LARGEST_MAX_VALUE:
+        raise InputError(f"the start's values are outside the domain, or past {LARGEST_MAX_VALUE:,}")
+    if request.max_items is not None and sum(start.copies) > request.max_items:
+        raise InputError(f"the start has more than {request.max_items} items")

@@ -21,7 +21,11 @@ class Start:
 
 @dataclass(frozen=True)
 class Request:
-    """A search as it was asked for, with the strategy's defaults filled in. `seconds` is a job's length."""
+    """A search as it was asked for, with the strategy's defaults filled in. `seconds` is a job's length.
+
+    The seed is one instance, `start`, or else the `family` of the paper's construction. A campaign knows the
+    search by the name `strategy` and by `start_digest`.
+    """
 
     strategy: str
     goal: Goal
@@ -32,6 +36,12 @@ class Request:
     seconds: float
     jobs: int | None
     certify: bool
+    family: bool = False
+    start_digest: str | None = None
+
+    @property
+    def seeded(self) -> bool:
+        return self.family or self.start is not None
 
     def given_copies(self) -> list[int] | None:
         copies = self.start.copies if self.start else self.copies
@@ -52,6 +62,7 @@ class Finding:
     certificate: Certificate | None = None
     allocation: Allocation | None = None
     reason: str | None = None
+    kept: str | None = None
 
 
 @dataclass(frozen=True)
@@ -61,7 +72,8 @@ class Strategy:
     `job_seconds` is the usual length of a job; without one, it takes no start, copies or number of jobs.
     `max_value` stands in for the reals where the user gives none; without one, it ranges over them itself.
     With `any_start`, a start need not have the goal's agents or values. Only a strategy that takes
-    `any_goal` is asked for more than EF-c among single agents who may all affect each other.
+    `any_goal` is asked for more than EF-c among single agents who may all affect each other. `campaign` is
+    the name that campaigns know it by, where that is not its own.
     """
 
     name: str
@@ -71,3 +83,4 @@ class Strategy:
     max_value: int | None = 4
     any_start: bool = False
     any_goal: bool = False
+    campaign: str | None = None

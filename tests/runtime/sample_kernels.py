@@ -1,6 +1,6 @@
 """Small kernels, which trust the places that they are given."""
 
-from fairsearch.runtime.compiling.records import Bytes, Ints, Longs, Record, Variable
+from fairsearch.runtime.compiling.records import Ints, Longs, Record, Shorts, Variable
 from fairsearch.runtime.compiling.simd import load, store, total
 
 READ, WRITE, READ_VECTOR, WRITE_VECTOR = range(4)
@@ -19,7 +19,7 @@ def touch(values: Longs, other: Ints, how: int, at: int) -> int:
 
 
 class Lanes(Record):
-    values: Bytes
+    values: Shorts
     at: int = 0
 
 

@@ -78,12 +78,12 @@ def test_a_wrong_argument_is_refused(calling, change, message):
 
 
 def test_python_and_a_kernel_share_the_fields_of_a_record():
-    values = np.arange(-100, 100).astype(np.int8)
+    values = np.arange(-100, 100, dtype=np.int16)
     running = Sum(lanes=Lanes(values=values), so_far=5)
     call = bound(add_up, running=running)
-    assert (call(2), running.so_far) == (-100, 5 + 2 * sum(range(-100, -36)))
+    assert (call(2), running.so_far) == (-100, 5 + 2 * sum(range(-100, -68)))
     running.so_far, running.lanes.at = 0, 130
-    assert (call(1), running.so_far) == (30, sum(range(30, 94)))
+    assert (call(1), running.so_far) == (30, sum(range(30, 62)))
     running.lanes.values = -values
     assert (call(1), running.so_far) == (-30, 0)
 
@@ -92,9 +92,9 @@ def test_python_and_a_kernel_share_the_fields_of_a_record():
     ("make", "error", "message"),
     [
         (lambda: Lanes(at=1), TypeError, "Lanes needs `values`"),
-        (lambda: Lanes(values=np.zeros(1)), TypeError, "`values` must be a contiguous array of int8"),
+        (lambda: Lanes(values=np.zeros(1)), TypeError, "`values` must be a contiguous array of int16"),
         (lambda: Sum(lanes=np.zeros(2, np.int64)), TypeError, "`lanes` must be a Lanes"),
-        (lambda: setattr(Lanes(values=np.zeros(1, "i1")), "ta", 1), AttributeError, "no field `ta`"),
+        (lambda: setattr(Lanes(values=np.zeros(1, "i2")), "ta", 1), AttributeError, "no field `ta`"),
         (lambda: native(overwrite), RuntimeError, "assigns to `at` of .*Lanes, which is not a Variable"),
     ],
 )
@@ -107,7 +107,7 @@ def test_bounds_checks_reach_into_records(tmp_path):
     code = (
         "from sample_kernels import *; import numpy; from fairsearch.runtime.compiling.native import native\n"
     )
-    code += "native(add_up)(running=Sum(lanes=Lanes(values=numpy.zeros(70, 'i1'), at=7)), times=1)"
+    code += "native(add_up)(running=Sum(lanes=Lanes(values=numpy.zeros(38, 'i2'), at=7)), times=1)"
     settings = {"FAIRSEARCH_CHECK_BOUNDS": str(tmp_path / "log"), "PYTHONPATH": str(Path(__file__).parent)}
     run = subprocess.run(
         [sys.executable, "-c", code], env=os.environ | settings, capture_output=True, text=True

@@ -80,6 +80,7 @@ def _counterexample(result: SearchResult | ProveResult, instance: Instance, text
         (result.allocation and allocation_table(result.allocation, "group" if instance.groups else "agent"))
         or None,
         instance_table(instance),
+        f"Of the seed, it kept {result.kept}." if isinstance(result, SearchResult) and result.kept else None,
         result.scope and f"The search was over {result.scope}.",
     )
 

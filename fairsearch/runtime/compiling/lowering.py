@@ -169,15 +169,6 @@ def _reduced(name: str) -> Emit:
     return lambda builder, a: builder.sext(_call(builder, f"vector.reduce.{name}", a.type.element, a), _WORD)
 
 
-def _total(builder: Any, vector: Any) -> Any:
-    if vector.type.element.width > 8:
-        return _reduced("add")(builder, vector)
-    # Processors add up unsigned bytes in one instruction, so each lane is raised by 128 first.
-    unsigned = builder.xor(vector, _like(builder, vector, _WORD(128)))
-    widened = builder.zext(unsigned, ir.VectorType(_INDEX, simd.BYTES))
-    return builder.sub(_reduced("add")(builder, widened), _WORD(128 * simd.BYTES))
-
-
 def _same(head: Any) -> Any:
     return head
 
@@ -211,7 +202,7 @@ _define(simd.not_below, _Vector, 2, _whole, _compared(">="))
 _define(simd.not_above, _Vector, 2, _whole, _compared("<="))
 _define(simd.nonzero, _Vector, 1, _whole, _compared("!="))
 _define(simd.replaced, _Vector, 3, _same, _replaced)
-_define(simd.total, _Vector, 1, _whole, _total)
+_define(simd.total, _Vector, 1, _whole, _reduced("add"))
 _define(simd.least, _Vector, 1, _whole, _reduced("smin"))
 _define(simd.ones, _Vector, 1, _same, _ones)
 _define(simd.ones, types.Integer, 1, _whole, _ones)

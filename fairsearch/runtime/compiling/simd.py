@@ -56,8 +56,7 @@ def replaced(vector: Vector, lanes: int, other: Vector) -> Vector:
 
 
 def total(vector: Vector) -> int:
-    """The sum of bytes is exact. That of wider lanes wraps around as they do."""
-    return int(vector.sum(dtype=np.int64 if vector.itemsize == 1 else vector.dtype))
+    return int(vector.sum(dtype=vector.dtype))
 
 
 def least(vector: Vector) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fairsearch.finding.attempt import Attempt, Nearest, found
 from fairsearch.finding.screening import is_counterexample
+from fairsearch.finding.strategies.auto.shapes import even_copies
 from fairsearch.finding.strategy import Request, Start
 from fairsearch.runtime.campaigns.jobs import Record
 from fairsearch.runtime.clock import Deadline
@@ -28,7 +29,7 @@ def try_neighbours(attempt: Attempt) -> Record:
     goal, chance, deadline = attempt.goal, attempt.chance(), Deadline.after(attempt.seconds)
     start, nearest = attempt.start or _drawn(attempt, chance), Nearest("no change kept to the limits")
     planned = [start, *(_recounted(start, t, step) for step in (1, -1) for t in range(len(start.copies)))]
-    planned = planned[attempt.number * _PLANNED :][:_PLANNED] if attempt.start else [start]
+    planned = planned[attempt.turn * _PLANNED :][:_PLANNED] if attempt.start else [start]
     changed = (
         _changed(attempt, start, chance) if attempt.start else _drawn(attempt, chance) for _ in count()
     )
@@ -46,7 +47,7 @@ def _drawn(attempt: Attempt, chance: random.Random) -> Start:
     """Random rows, over the given copies or about c + 1/2 items for each agent."""
     goal, n = attempt.goal, attempt.goal.agents
     items, types = min(goal.c * n + 1 + n // 2, attempt.max_items or 2**62), chance.randint(3, 7)
-    copies = attempt.copies or tuple(len(range(t, items, types)) for t in range(min(types, items)))
+    copies = attempt.copies or even_copies(items, min(types, items))
     lowest = 0 if goal.domain.binary else goal.family.lowest
     generator = np.random.default_rng(chance.getrandbits(64))
     rows = generator.integers(lowest, goal.family.max_value + 1, (n, n, len(copies)))

@@ -34,7 +34,11 @@ class Shape:
 
     @classmethod
     def plain(cls, agents: int, copies: tuple[int, ...]) -> "Shape":
-        return cls(np.arange(agents)[None], np.arange(len(copies))[None], copies)
+        return cls.fixing_types(np.arange(agents)[None], copies)
+
+    @classmethod
+    def fixing_types(cls, agents: Array, copies: tuple[int, ...]) -> "Shape":
+        return cls(agents, np.tile(np.arange(len(copies)), (len(agents), 1)), copies)
 
     @cached_property
     def pairs(self) -> Array:
@@ -67,6 +71,14 @@ class Shape:
         parts = sorted(((size, self.copies[first]) for first, size in orbits.items()), reverse=True)
         listed = " + ".join(f"{size} x {copies}" for size, copies in parts)
         return f"{sum(self.copies)} items (types x copies: {listed}) and a group of order {len(self.agents)}"
+
+
+def cyclic_group(agents: int) -> Array:
+    return np.add.outer(np.arange(agents), np.arange(agents)) % agents
+
+
+def even_copies(items: int, types: int) -> tuple[int, ...]:
+    return tuple(len(range(kind, items, types)) for kind in range(types))
 
 
 def usual_types(agents: int, values: range) -> range:

@@ -6,8 +6,9 @@ import numpy as np
 
 from fairsearch.finding.attempt import Attempt, found
 from fairsearch.finding.strategies.auto.descent import fitted, value_range
-from fairsearch.finding.strategies.auto.exploring import largest_bundle, recorded_shape, refuted
 from fairsearch.finding.strategies.auto.invariant import MAX_ITEMS, MAX_SIZE, InvariantInstance
+from fairsearch.finding.strategies.auto.listing import largest_bundle, refuted
+from fairsearch.finding.strategies.auto.position import Position
 from fairsearch.finding.strategies.auto.shapes import Shape
 from fairsearch.model.arrays import Array, magnitude
 from fairsearch.runtime.campaigns.jobs import Record
@@ -20,7 +21,7 @@ def lower_values(attempt: Attempt, find: Record) -> Record:
     """The find with the lowest values that are reached in the attempt's seconds of processor time."""
     goal, chance, end = attempt.goal, attempt.chance(), time.thread_time() + attempt.seconds
     shape = (
-        recorded_shape(find["lead"]) if "lead" in find else Shape.plain(goal.agents, tuple(find["copies"]))
+        Position.of(find["lead"]).shape if "lead" in find else Shape.plain(goal.agents, tuple(find["copies"]))
     )
     rows, top = shape.rows(np.array(find["tensor"])), value_range(goal)[-1]
     size = find["lead"]["size"] if "lead" in find else largest_bundle(goal.agents, shape.copies)

@@ -1,21 +1,21 @@
 """The `auto` strategy: descents on shapes that it draws itself, and the other strategies where they suit."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count, islice
 
-import numpy as np
-
 from fairsearch.finding.attempt import Attempt, confirmed, settings
 from fairsearch.finding.strategies import complete
-from fairsearch.finding.strategies.anneal import strategy as annealing
-from fairsearch.finding.strategies.auto import circulant, exploring, neighbours
+from fairsearch.finding.strategies.auto.exploring import explore
 from fairsearch.finding.strategies.auto.incumbents import Incumbents
+from fairsearch.finding.strategies.auto.listing import LISTING
+from fairsearch.finding.strategies.auto.position import Guide
 from fairsearch.finding.strategies.auto.small_values import lower_values
-from fairsearch.finding.strategies.hub import strategy as hubs
+from fairsearch.finding.strategies.choice import ShortJob, jobs_of_auto
 from fairsearch.finding.strategy import Finding, Request, Strategy
 from fairsearch.model.arrays import magnitude
 from fairsearch.model.domains import LARGEST_MAX_VALUE, Domain
@@ -29,17 +29,8 @@ from fairsearch.runtime.progress import Progress
 _JOB_SECONDS = 30.0
 _BATCH_SECONDS = 3.0  # Short descents are gathered into jobs of about this length.
 _ATTEMPT = "attempt"
-_DESCENTS = "descents"
-_DESCENT_AGENTS = 30  # With no chores, hubs fail for more.
 _COMPLETE_SECONDS, _MINIMAL_SECONDS, _LOWERING_SECONDS = 120.0, 10.0, 10.0
-_OTHER_SECONDS = 2.0
-# The other kinds of job, and the largest value that each takes in place of the reals.
-_OTHERS: dict[str, tuple[Callable[[Attempt], Record], int | None]] = {
-    "circulant": (circulant.draw_circulants, circulant.VALUES[-1]),
-    "hub": (hubs.search_hubs, hubs.STRATEGY.max_value),
-    "anneal": (annealing.anneal, annealing.STRATEGY.max_value),
-    "neighbours": (neighbours.try_neighbours, LARGEST_MAX_VALUE),
-}
+_SHORT_SECONDS = 2.0
 
 
 def _over_reals(request: Request) -> bool:
@@ -56,42 +47,24 @@ def _with_values(request: Request, top: int | None) -> Request:
     )
 
 
-def _methods(request: Request) -> list[str]:
-    """The kinds of job that share the time."""
-    goal, n, plain = request.goal, request.goal.agents, request.goal.family.plain
-    few_enough = (
-        n <= _DESCENT_AGENTS or not goal.c or goal.fairness.consensus or goal.domain.name == "additive"
-    )
-    descents = plain and few_enough and not exploring.obstacle(request)
-    # Descents leave out the chores of the binary domain.
-    anneal = not request.start and (not descents or goal.domain.name == "binary")
-    anneal = anneal and not annealing.too_many_allocations(request)
-    hub = plain and n > _DESCENT_AGENTS and goal.c > 0 and not request.copies
-    wanted = {
-        "circulant": not hub and circulant.applies(request),
-        "hub": hub,
-        "anneal": anneal,
-        "neighbours": not (descents or anneal or (hub and not request.start)) and neighbours.applies(request),
-        _DESCENTS: descents,
-    }
-    return [name for name in wanted if wanted[name]]
-
-
 def _obstacle(request: Request) -> str | None:
     start, goal = request.start, request.goal
     if start and len(start.tensor) != goal.agents:
         return f"needs a start with {goal.agents} agents, not {len(start.tensor)}"
     if start and sum(start.copies) > (request.max_items or math.inf):
         return f"needs a start with at most {request.max_items} items"
+    jobs = jobs_of_auto(request)
     # Descents scale a start's values down into the range.
-    domain = Domain(goal.domain.name, None) if _methods(request) == [_DESCENTS] else goal.domain
+    domain = goal.domain if any(isinstance(job, ShortJob) for job in jobs) else Domain(goal.domain.name, None)
     if start and not domain.contains(start.tensor):
         return "needs a start whose values lie in the domain"
-    return None if _methods(request) else "lists bundles or allocations, and there are too many"
+    if request.family and not jobs:
+        return "takes the family of hadamard for EF-c alone, with up to 64 agents and room for 1.5 n items"
+    return None if jobs else "lists bundles or allocations, and there are too many"
 
 
 def _run(request: Request, resources: Resources) -> Finding:
-    free = not (request.jobs or request.given_copies())
+    free = not (request.jobs or request.copies or request.seeded)
     proved = _by_complete(request, resources, _COMPLETE_SECONDS) if free else Finding()
     if proved.status != "unknown":
         return proved
@@ -120,12 +93,15 @@ class _Scheduler:
 
     def __init__(self, request: Request, resources: Resources) -> None:
         self._request, self._resources = request, resources
-        # A list of fair allocations takes about half as long again for each further agent.
-        self._incumbents = Incumbents(
-            min(0.04 * 1.5 ** min(max(0, request.goal.agents - 6), 20), request.seconds or 1e-3),
-            request.seconds,
-        )
-        self._spent = dict.fromkeys(_methods(request), 0.0)
+        self._spent = dict.fromkeys(jobs_of_auto(request), 0.0)
+        self._turns: Counter[Guide | ShortJob] = Counter()
+        self._incumbents = {
+            guide.name: Incumbents(
+                min(guide.first_seconds(request), request.seconds or 1e-3), request.seconds
+            )
+            for guide in self._spent
+            if not isinstance(guide, ShortJob)
+        }
         self._best: tuple[bool, float, str] | None = None
         self._find: Record | None = None
 
@@ -146,11 +122,7 @@ class _Scheduler:
                     show(result)
                 elif not self._find:
                     self._find = result
-                    if (
-                        "final" in result
-                        or not request.goal.family.plain
-                        or request.goal.domain.max_value == 1
-                    ):
+                    if not self._worth_lowering(result):
                         break
                     seconds = round(min(_LOWERING_SECONDS, resources.deadline.left / 10), 1)
                     attempt = Attempt(**vars(replace(request, seconds=seconds)), number=0)
@@ -158,15 +130,12 @@ class _Scheduler:
         if not self._find:
             return Finding(best=self._best and self._best[2], jobs=campaign.finished)
         resources.report(Progress("certifying a counterexample", campaign.finished, request.jobs))
-        return replace(self._confirmed(self._find | lowered), jobs=campaign.finished)
+        return replace(confirmed(request, self._find | lowered, resources), jobs=campaign.finished)
 
-    def _confirmed(self, find: Record) -> Finding:
-        finding = confirmed(self._request, find, self._resources)
-        if finding.instance is None and "lead" in find:  # Time is up, but its job has refuted it exactly.
-            return Finding(
-                "found", instance=self._request.goal.instance(np.array(find["tensor"]), find["copies"])
-            )
-        return finding
+    def _worth_lowering(self, find: Record) -> bool:
+        """Lowering lists allocations. A sampled find has too many for that, and small values as it is."""
+        listed = "final" not in find and _guide_of(find.get("lead", {})) == LISTING.name
+        return listed and self._request.goal.family.plain and self._request.goal.domain.max_value != 1
 
     def _summary(self) -> str:
         return (
@@ -178,9 +147,10 @@ class _Scheduler:
     def _weigh(self, result: Record) -> None:
         """Scores of different methods do not compare, and a count of fair allocations says the most."""
         for incumbent in result.get("leads", ()):
-            self._incumbents.add(incumbent)
-        if "lead" in result:
-            self._incumbents.keep_best(result["lead"])
+            if pool := self._incumbents.get(_guide_of(incumbent)):
+                pool.add(incumbent)
+        if "lead" in result and (pool := self._incumbents.get(_guide_of(result["lead"]))):
+            pool.keep_best(result["lead"])
         counted = ("lead" in result or "leads" in result) and result["score"] < math.inf
         entry = not counted, result["score"], result["summary"]
         self._best = min(entry, self._best or entry)
@@ -198,20 +168,27 @@ class _Scheduler:
             yield f"{_ATTEMPT} {number}", self._job(number)
 
     def _job(self, number: int) -> Job:
-        request, method = self._request, min(self._spent, key=self._spent.__getitem__)
-        if method == _DESCENTS:
-            attempt = Attempt(**vars(request), number=number)
-            # The first jobs are short, so that an easy search soon has incumbents to go on from.
-            seconds = min(request.seconds, _BATCH_SECONDS) * min(1, (number + 1) / 6)
-            orders = self._incumbents.orders(seconds, attempt.chance())
-            self._spent[method] += sum(order.seconds for order in orders)
-            return partial(exploring.explore, attempt, orders)
-        job, top = _OTHERS[method]
-        top = max(top or 1, magnitude(request.start.tensor)) if request.start else top
-        seconds = request.seconds if method == "circulant" else min(request.seconds, _OTHER_SECONDS)
-        self._spent[method] += seconds
-        request = replace(_with_values(request, top), seconds=seconds)
-        return partial(job, Attempt(**vars(request), number=number))
+        request, kind = self._request, min(self._spent, key=self._spent.__getitem__)
+        turn = self._turns[kind]
+        self._turns[kind] += 1
+        if isinstance(kind, ShortJob):
+            top = (
+                max(kind.max_value or 1, magnitude(request.start.tensor)) if request.start else kind.max_value
+            )
+            request = replace(_with_values(request, top), seconds=min(request.seconds, _SHORT_SECONDS))
+            self._spent[kind] += request.seconds
+            return partial(kind.run, Attempt(**vars(request), number=number, turn=turn))
+        attempt = Attempt(**vars(request), number=number, turn=turn)
+        # The first jobs are short, so that an easy search soon has incumbents to go on from.
+        seconds = min(request.seconds, _BATCH_SECONDS) * min(1, (number + 1) / 6)
+        orders = self._incumbents[kind.name].orders(seconds, attempt.chance())
+        self._spent[kind] += sum(order.seconds for order in orders)
+        return partial(explore, attempt, kind, orders)
+
+
+def _guide_of(incumbent: Record) -> str:
+    """An incumbent that names no guide is from a release that had only one."""
+    return incumbent.get("guide", LISTING.name)
 
 
 STRATEGY = Strategy("auto", _run, _obstacle, _JOB_SECONDS, max_value=None, any_start=True, any_goal=True)

@@ -25,7 +25,7 @@ _GEOMETRIES = ((2, 3), (2, 4), (2, 5), (2, 6), (3, 3), (3, 4), (5, 3))  # Field,
 
 
 def search_hubs(attempt: Attempt) -> dict[str, Any]:
-    """Try signed rows, the start's sets, and then sets from finite geometries, each with its best copies."""
+    """Try the start's sets. Without one, try signed rows and then sets from finite geometries."""
     chance, deadline = attempt.chance(), Deadline.after(attempt.seconds)
     n, c, most = attempt.goal.agents, attempt.goal.c, attempt.max_items or math.inf
     if attempt.goal.domain.name == "additive" and not attempt.start:
@@ -34,25 +34,25 @@ def search_hubs(attempt: Attempt) -> dict[str, Any]:
             return found(*signed)
     nearest = Nearest("no set system made a hub")
     for tried in count(1):
-        sets = _seed_sets(attempt) if attempt.start and tried == 1 else _geometric_sets(chance, n - 1)
+        sets = _seed_sets(attempt, chance) if attempt.start else _geometric_sets(chance, n - 1)
         copies = _fewest_copies(sets, n, c * (2 * n - 3))
         if copies and sum(copies) <= most:
             return found(hub(SetSystem(sets, tuple(copies)), n)._numerators, copies)
         if copies:
             nearest.offer(-1 / sum(copies), f"a hub with {sum(copies)} items, which are too many")
         nearest.offer(1 / tried, f"no hub among {tried:,} set systems")
-        if tried >= _SYSTEMS and deadline.passed:
+        if (attempt.start or tried >= _SYSTEMS) and deadline.passed:
             break
     return nearest.record
 
 
-def _seed_sets(attempt: Attempt) -> Array:
+def _seed_sets(attempt: Attempt, chance: random.Random) -> Array:
     """The distinct supports of the start's rows, but for the empty and the full one."""
     assert attempt.start is not None
     tensor = attempt.start.tensor
     supports = np.unique((tensor > 0).reshape(-1, tensor.shape[2]), axis=0).astype(np.int8)
     proper = supports[supports.any(axis=1) & ~supports.all(axis=1)]
-    return _at_most(proper if len(proper) else supports, attempt.goal.agents - 1, attempt.chance())
+    return _at_most(proper if len(proper) else supports, attempt.goal.agents - 1, chance)
 
 
 def _at_most(sets: Array, most: int, chance: random.Random) -> Array:
