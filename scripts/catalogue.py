@@ -6,7 +6,8 @@ python scripts/catalogue.py add NAME... --source TEXT
                                                    verifies models/NAME.cert.json.gz, and lists it
 python scripts/catalogue.py state NAME --claim JSON --status STATUS --source TEXT
                                                    lists a theorem whose proof is not stored
-python scripts/catalogue.py remove NAME...
+python scripts/catalogue.py supersede OLD NEW      unlists a beaten instance, whose name still works
+python scripts/catalogue.py remove NAME...         only for an entry that was never released
 python scripts/catalogue.py tables                 only writes the tables again, as after a merge
 
 Each command ends by writing the tables. `check` exits 1 if a checker rejects a proof.
@@ -26,7 +27,7 @@ import numpy as np
 from frontier import MODELS, pages
 
 import fairsearch
-from fairsearch.constructions.catalogue import DATA, entry_of, index_rows
+from fairsearch.constructions.catalogue import DATA, entry_of, index_rows, superseded
 from fairsearch.formats.certificates import load_certificate
 from fairsearch.runtime.files import write_atomically
 from fairsearch.verifier.claims import read_family
@@ -70,7 +71,7 @@ def write_index(rows: dict[str, Row]) -> None:
     ]
     write_atomically(DATA / "index.json", ("{\n" + ",\n".join(lists) + "\n}\n").encode())
     for path in DATA.glob("*.json.gz"):
-        if path.name.removesuffix(".json.gz") not in rows:
+        if path.name.removesuffix(".json.gz") not in rows | superseded():
             path.unlink()
     for page, text in pages([entry_of(row) for row in index_rows()]).items():
         write_atomically(page, text.encode())
@@ -182,9 +183,16 @@ def remove(name: str) -> None:
     write_index({other: row for other, row in read_index().items() if other != name})
 
 
+def supersede(old: str, new: str) -> None:
+    """The package keeps the old instance, without its proof."""
+    known = {name: new if better == old else better for name, better in superseded().items()} | {old: new}
+    write_atomically(DATA / "superseded.json", (json.dumps(known, indent=0, sort_keys=True) + "\n").encode())
+    remove(old)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("command", choices=["check", "add", "state", "remove", "tables"])
+    parser.add_argument("command", choices=["check", "add", "state", "supersede", "remove", "tables"])
     parser.add_argument("names", nargs="*", metavar="NAME")
     parser.add_argument("--source", help="the command that found it, or its authors and a link")
     parser.add_argument("--claim", type=json.loads, help="as a certificate has it; c is 1 unless given")
@@ -193,12 +201,16 @@ def main() -> int:
     parser.add_argument("--seconds", type=int, default=600, help="Coq's processor time for each entry")
     given = parser.parse_intermixed_args()
     rows, sound = read_index(), True
-    if given.command in ("check", "remove") and (unknown := set(given.names) - set(rows)):
+    if given.command in ("check", "supersede", "remove") and (unknown := set(given.names) - set(rows)):
         parser.error(f"no such entry: {', '.join(sorted(unknown))}")
     if given.command == "state" and not (
         len(given.names) == 1 and given.claim and given.status and given.source
     ):
         parser.error("state needs one name, --claim, --status and --source")
+    if given.command == "supersede":
+        if len(given.names) != 2 or not rows[given.names[0]]["instance"]:
+            parser.error("supersede needs an instance's name, and then the name of the entry that beats it")
+        supersede(*given.names)
     if given.command == "check":
         checkers = [checker for checker in CHECKERS if given.by in (None, checker.lower())]
         if "Coq" in checkers and not shutil.which("coqc"):

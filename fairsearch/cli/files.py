@@ -5,23 +5,31 @@ from typing import Annotated
 from typer import Argument, Option
 
 import fairsearch
-from fairsearch.cli import options, output
+from fairsearch.cli import lists, options, output
 
 
 def construct(
-    name: Annotated[str, Argument(metavar="NAME", help="hadamard, star, hub, cycle or consensus.")],
+    name: Annotated[
+        str, Argument(metavar="NAME", help="circulant, hadamard, star, hub, signed-hub, cycle or consensus.")
+    ],
     agents: options.Agents = None,
     sets: options.Sets = None,
-    copies: options.Copies = None,
+    copies: Annotated[
+        str | None, Option(metavar="LIST", help="Copies of every type, or of each in turn: 9,10,10.")
+    ] = None,
+    word: Annotated[
+        str | None, Option(help="For circulant: letter d is the type that v(i, i + d) leaves out.")
+    ] = None,
     model: Annotated[str, Option(help="externalities or asymmetric.")] = "externalities",
     out: options.InstanceOut = None,
     as_json: options.Json = False,
 ) -> int:
     """Build one of the named instances."""
     output.check_outputs(instance=out)
-    return output.deliver(
-        fairsearch.construct(name, agents, sets=sets, copies=copies, model=model), out, as_json
-    )
+    counts = lists.numbers("copies", None if copies is None else [copies])
+    given = counts[0] if len(counts) == 1 else counts or None
+    instance = fairsearch.construct(name, agents, sets=sets, copies=given, model=model, word=word)
+    return output.deliver(instance, out, as_json)
 
 
 def generate(

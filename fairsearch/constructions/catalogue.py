@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, overload
 
 from fairsearch.formats.instances import load, save
-from fairsearch.model.errors import InputError, brief
+from fairsearch.model.errors import InputError, brief, inform
 from fairsearch.model.instance import Instance
 from fairsearch.model.result import Result
 from fairsearch.runtime.files import PathLike
@@ -65,6 +65,11 @@ def index_rows() -> list[dict[str, Any]]:
     return [row for rows in json.loads((DATA / "index.json").read_text("utf-8")).values() for row in rows]
 
 
+def superseded() -> dict[str, str]:
+    """The instances that are no longer listed, though their names still give them, and what beats each."""
+    return json.loads((DATA / "superseded.json").read_text("utf-8"))
+
+
 def entry_of(row: dict[str, Any]) -> CatalogueEntry:
     accepted = [checker for checker, check in row["checks"].items() if check["outcome"] == "accepted"]
     fields = {key: value for key, value in row.items() if key not in ("checks", "sha256")}
@@ -101,22 +106,21 @@ def catalogue(name: str | None = None, *, out: PathLike | None = None) -> Catalo
         if out is not None:
             raise InputError("out needs the name of an instance: catalogue lists them")
         return CatalogueResult(entries=list(entries.values()))
-    entry = _named(entries, name)
-    if entry.instance is None:
+    key = str(name).strip().lower().removeprefix("models/").removesuffix(".json")  # As the docs write paths.
+    if better := superseded().get(key):
+        inform(f"{key} is no longer listed, since {better} beats it")
+    elif key not in entries:
+        raise InputError(f"the catalogue has no entry {brief(name)}: {_advice(entries, key)}")
+    elif (entry := entries[key]).instance is None:
         proof = f"models/{entry.certificate} in the source repository" if entry.certificate else entry.source
         raise InputError(f"{entry.name} is a theorem, and has no instance. {entry.statement} See {proof}")
-    instance = load(DATA / f"{entry.instance}.gz")
+    instance = load(DATA / f"{key}.json.gz")
     if out is not None:
         save(instance, out)
     return instance
 
 
-def _named(entries: dict[str, CatalogueEntry], name: object) -> CatalogueEntry:
-    """The entry, also by its file's path as the docs write it."""
-    key = str(name).strip().lower().removeprefix("models/").removesuffix(".json")
-    if key in entries:
-        return entries[key]
+def _advice(entries: dict[str, CatalogueEntry], key: str) -> str:
     begun = [known for known in entries if key and known.startswith(key)]
     meant = begun[:5] or get_close_matches(key, entries, n=3, cutoff=0.5)
-    advice = f"did you mean {', '.join(meant)}?" if meant else "without a name, catalogue lists them all"
-    raise InputError(f"the catalogue has no entry {brief(name)}: {advice}")
+    return f"did you mean {', '.join(meant)}?" if meant else "without a name, catalogue lists them all"

@@ -14,8 +14,10 @@ from fairsearch.model.arrays import Array
 from fairsearch.model.errors import InputError, brief
 from fairsearch.model.instance import Instance
 
-NAMES = ("hadamard", "star", "hub", "signed-hub", "cycle", "consensus")
+NAMES = ("hadamard", "star", "hub", "signed-hub", "cycle", "consensus", "circulant")
 SMALLEST_HUB = 31
+
+_LETTERS = "abc"
 
 
 def construct(
@@ -25,17 +27,21 @@ def construct(
     sets: Any = None,
     copies: Any = None,
     model: str = "externalities",
+    word: str | None = None,
 ) -> Instance:
     """One of the named instances.
 
     Arguments:
         name: `hadamard` or `star`, the paper's lower bounds; `hub`, binary with no EF1 allocation;
             `signed-hub`, with chores and a least c of about sqrt(n / 32); `cycle`, with three items and no
-            EF1 allocation; or `consensus`, binary with a least consensus c of n / 2 or more.
+            EF1 allocation; `consensus`, binary with a least consensus c of n / 2 or more; or `circulant`,
+            binary with three types and the rows that a `word` spells.
         agents: how many. A size that cannot be built is refused with the nearest ones that can.
         sets: a set system for `hadamard`, `star` or `hub`: lists of members, 0/1 rows, a document or a path.
         copies: replaces the default copies: one number for every type, or a list.
         model: "externalities", or "asymmetric" for the differences.
+        word: for `circulant`, one letter fewer than there are agents. Letter d is the type, a, b or c, that
+            v(i, i + d) leaves out.
 
     Returns the `Instance`.
 
@@ -44,20 +50,45 @@ def construct(
     """
     one_of("name", name, NAMES)
     one_of("model", model, ("externalities", "asymmetric"))
+    agents = None if agents is None else whole("agents", agents)
+    if name == "circulant":
+        if word is None or sets is not None:
+            raise InputError("circulant needs a word of the letters a, b and c, and takes no sets")
+        instance = _circulant(word, agents, copies)
+    elif word is not None:
+        raise InputError(f"a word goes with circulant, and not with {name}")
+    else:
+        instance = _by_size(name, agents, sets, copies)
+    return instance.to_asymmetric() if model == "asymmetric" else instance.to_externalities()
+
+
+def _by_size(name: str, agents: int | None, sets: Any, copies: Any) -> Instance:
     fixed = {"signed-hub": _signed_hub, "cycle": _cycle, "consensus": _consensus}.get(name)
     if agents is None and sets is None:
         raise InputError(f"{name} needs a number of agents{'' if fixed else ', or a set system'}")
-    agents = None if agents is None else whole("agents", agents)
     if fixed:
         if agents is None or sets is not None or copies is not None:
             raise InputError(f"{name} takes a number of agents, and no sets or copies")
-        instance = fixed(agents)
-    elif name == "hub":
-        instance = hub(_system(sets, copies, lambda: _affine_sets(agents or 0)), agents)
-    else:
-        system = _system(sets, copies, lambda: hadamard_sets(agents or 0))
-        instance = _reduction(system, agents, star=name == "star")
-    return instance.to_asymmetric() if model == "asymmetric" else instance.to_externalities()
+        return fixed(agents)
+    if name == "hub":
+        return hub(_system(sets, copies, lambda: _affine_sets(agents or 0)), agents)
+    return _reduction(_system(sets, copies, lambda: hadamard_sets(agents or 0)), agents, star=name == "star")
+
+
+def _circulant(word: object, agents: int | None, copies: Any) -> Instance:
+    """Each row counts two of three types, and which two depends only on j - i modulo n."""
+    if not isinstance(word, str) or not (letters := word.strip().lower()):
+        raise InputError(f"word: expected the letters a, b and c, found {brief(word)}")
+    for place, letter in enumerate(letters, 1):
+        if letter not in _LETTERS:
+            raise InputError(f"word: letter {place} is {brief(letter)}, but only a, b and c are types")
+    n = len(letters) + 1
+    if agents not in (None, n):
+        raise InputError(f"a word of {n - 1} letters gives {n} agents, not {brief(agents)}")
+    limits.require_fit(n, len(_LETTERS))
+    counted = [[int(letter != kind) for kind in _LETTERS] for letter in letters]
+    system = load_sets({"incidence": counted, "items": list(_LETTERS)}, n // 2 if copies is None else copies)
+    return _instance(system.incidence[(np.arange(n) - np.arange(n)[:, None]) % n - 1], system)
 
 
 def _system(sets: Any, copies: Any, default: Callable[[], SetSystem]) -> SetSystem:

@@ -25,7 +25,8 @@ def construction_named(start: Any) -> str | None:
 
 
 def load_seed(start: Any, agents: int | None, deadline: Deadline) -> Instance:
-    name = construction_named(start)
+    if (name := construction_named(start)) == "circulant":
+        raise InputError("circulant needs a word: write it to a file with construct, and start from that")
     return construct(name, agents) if name else load_within(start, deadline)
 
 
@@ -52,9 +53,10 @@ def kept(request: Request, tensor: Array, copies: list[int]) -> str | None:
         order, rows = len(copies) + 1, set(map(tuple, tensor[pairs].tolist()))
         if not (hadamard.has_matrix(order) and rows <= set(map(tuple, hadamard_rows(order)))):
             return "nothing"  # An earlier release may have left such a find in the campaign.
+        listed = ", ".join(map(str, copies))
         return (
-            f"the {len(copies)} types and the rows of the Hadamard set system of order {order}, and about "
-            f"half a copy of each type for each agent ({', '.join(map(str, copies))}); the rows are dealt anew"
+            f"the {len(copies)} types of the Hadamard set system of order {order}, about n / 2 copies of "
+            f"each ({listed}), and its rows, which it dealt over all pairs"
         )
     if request.start is None:
         return None

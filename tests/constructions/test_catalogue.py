@@ -15,7 +15,7 @@ from helpers import ROOT
 
 import fairsearch
 from fairsearch.cli.main import run
-from fairsearch.constructions.catalogue import DATA, index_rows
+from fairsearch.constructions.catalogue import DATA, index_rows, superseded
 from fairsearch.constructions.catalogue_frontier import frontier, known_in_words
 from fairsearch.formats.certificates import load_certificate
 
@@ -63,9 +63,8 @@ def test_checks_are_of_the_proofs_that_are_stored():
 def test_the_index_lists_every_file_and_none_is_large():
     listed = {file for entry in ENTRIES for file in (entry.instance, entry.certificate) if file}
     assert {path.name for path in MODELS.iterdir()} == listed | {"README.md", "index.json"}
-    assert {path.name for path in DATA.iterdir()} == {f"{e.instance}.gz" for e in ENTRIES if e.instance} | {
-        "index.json"
-    }
+    packaged = {f"{name}.json.gz" for name in [*superseded(), *(e.name for e in ENTRIES if e.instance)]}
+    assert {path.name for path in DATA.iterdir()} == packaged | {"index.json", "superseded.json"}
     assert max(path.stat().st_size for path in MODELS.iterdir()) < 5_000_000
     assert sum(path.stat().st_size for path in DATA.iterdir()) < 500_000
 

@@ -32,8 +32,8 @@ class Sampler:
     """
 
     def __init__(self, shape: Shape, rows: Array, c: int, chance: random.Random) -> None:
-        self._shape, self.rows, self.top = shape, np.array(rows, np.int32), max(1, magnitude(rows))
-        margins = _margins(shape, c, self.top)
+        self._shape, self.rows = shape, np.array(rows, np.int32, order="C")
+        margins = _margins(shape, c, max(1, magnitude(rows)))
         pairs, images = (np.ascontiguousarray(array, np.int32) for array in (shape.pairs, shape.types))
         orbits = kernel.Orbits(elements=len(images), pairs=pairs, images=images, rows=self.rows)
         self._write = bound(kernel.write_orbit, margins=margins, orbits=orbits)
