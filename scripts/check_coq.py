@@ -27,7 +27,7 @@ SUFFIX = ".cert.json.gz"
 QUICK = [
     "no-chores-6x10",
     "hub-31",
-    "weighted-hub-31",
+    "binary-20x29",
     "hadamard-33",
     "consensus-8",
     "holds-binary-3",

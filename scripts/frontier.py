@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 MODELS, PAGE, PICTURE = ROOT / "models", ROOT / "docs" / "frontier.md", ROOT / "docs" / "img" / "frontier.png"
 BEGIN, END = "<!-- scripts/catalogue.py: begin -->", "<!-- scripts/catalogue.py: end -->"
 COLOURS = {"holds": "#2c7fb8", "open": "#e3e3e3", "fails": "#d95f0e"}
-AGENTS, TABULATED, LAST_ITEM = range(2, 32), (*range(2, 10), 31), 500
+AGENTS, TABULATED, LAST_ITEM = range(2, 33), (*range(2, 10), 19, 20, 32), 500
 INTRODUCTION = """\
 # Catalogue
 

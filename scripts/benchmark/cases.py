@@ -44,10 +44,6 @@ def stored(name: str) -> tuple[str, Make]:
     return name, partial(_first, name)
 
 
-def catalogued(agents: int) -> tuple[str, Make]:
-    return f"the no-chores entry for {agents} agents", partial(_first, f"no-chores-{agents}x*[0-9]")
-
-
 def drawn(family: str, agents: int, items: int) -> tuple[str, Make]:
     return f"{family} {agents} x {items}", lambda: fairsearch.generate(family, agents, items, seed=SEED)
 
@@ -150,7 +146,7 @@ TABLES = {
     "long": Table(
         ["solve", "verify"],
         [
-            *(larger(catalogued(agents), 1) for agents in (20, 30)),
+            *(larger(stored(name), 1) for name in ("binary-20x29", "binary-32x48")),
             larger(stored("goods-9x24"), 0),
             larger(steep(38, 15), 1),
         ],

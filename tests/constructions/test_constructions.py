@@ -1,3 +1,6 @@
+import functools
+import itertools
+import operator
 import random
 from fractions import Fraction
 from itertools import combinations, product
@@ -176,3 +179,62 @@ def test_networks(tmp_path):
         generate("network", graph=[("Ann", "Di")], base=base)
     assert generate("network", 8, 5, seed=1) == generate("network", 8, 5, seed=1)
     assert generate("network", items=3, graph=networkx.path_graph(4)).agents == ("0", "1", "2", "3")
+
+
+def test_a_circulant_row_leaves_out_the_type_that_its_letter_names(cli):
+    instance = fairsearch.construct("circulant", word="cab", model="asymmetric")
+    assert (instance.items, instance.copies, instance.domain) == (
+        ("a", "b", "c"),
+        (2, 2, 2),
+        "binary-no-chores",
+    )
+    assert instance.values[3] == [[1, 1, 0], [0, 1, 1], [1, 0, 1], [0, 0, 0]]
+    for copies, expected in (("9,10,10", [9, 10, 10]), ("7", [7, 7, 7])):
+        assert cli("construct", "circulant", "--word", "CAB", "--copies", copies).json["copies"] == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({}, "needs a word"),
+        ({"word": ""}, "expected the letters"),
+        ({"word": "abd"}, "letter 3 is 'd'"),
+        ({"word": "abc", "agents": 5}, "gives 4 agents, not 5"),
+        ({"word": "abc", "copies": [1, 2]}, "a list of 3"),
+        ({"word": "abc", "name": "cycle", "agents": 4}, "goes with circulant"),
+    ],
+)
+def test_a_circulant_names_what_is_wrong(options, cause):
+    with pytest.raises(InputError, match=cause):
+        fairsearch.construct(**{"name": "circulant"} | options)
+
+
+def meets_the_short_proof(word):
+    """The two conditions of the theorem in docs/constructions.md, by going through all sets of k agents."""
+    n, k = len(word) + 1, -(-(len(word) + 1) // 6)
+    for letter in "abc":
+        steps = [d for d in range(1, n) if word[d - 1] == letter]
+        closed = [sum(1 << (i + d) % n for d in [0, *steps]) for i in range(n)]
+        for others in itertools.combinations(closed[1:], k - 1):  # By symmetry, agent 0 is in the set.
+            if len(steps) < k - 1 or n - functools.reduce(operator.or_, others, closed[0]).bit_count() >= k:
+                return False
+    return True
+
+
+def test_the_short_proof_covers_the_word_for_32_agents_and_none_with_a_fair_allocation():
+    (source,) = [entry.source for entry in fairsearch.catalogue().entries if entry.name == "binary-32x48"]
+    word = source.split("--word ")[1][:31]
+    assert meets_the_short_proof(word)
+    changed = word.replace("c", "a", 4)
+    assert fairsearch.solve(fairsearch.construct("circulant", word=changed), 1).status == "exists"
+    assert not meets_the_short_proof(changed)
+
+
+def test_the_cubic_classes_of_the_field_with_64_elements_have_the_stated_eigenvalues():
+    powers = [1]
+    for _ in range(62):
+        powers.append(powers[-1] << 1 ^ (0b1000011 if powers[-1] & 32 else 0))
+    for residue in range(3):
+        arcs = np.isin(np.bitwise_xor.outer(range(64), range(64)), powers[residue::3]).astype(int)
+        identity = np.eye(64, dtype=int)
+        assert (arcs.sum(axis=1) == 21).all() and ((arcs - 5 * identity) @ (arcs + 3 * identity) == 6).all()

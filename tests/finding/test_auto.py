@@ -21,6 +21,7 @@ from fairsearch.finding.strategies.auto import descent, incumbents
 from fairsearch.finding.strategies.auto.descent import descend, draw_row, value_range
 from fairsearch.finding.strategies.auto.exploring import explore
 from fairsearch.finding.strategies.auto.invariant import InvariantInstance
+from fairsearch.finding.strategies.auto.listing import LISTING
 from fairsearch.finding.strategies.auto.shapes import (
     Shape,
     draw_shape,
@@ -158,10 +159,10 @@ def test_of_two_equal_counts_the_one_with_more_types_goes_on():
 def test_new_shapes_avoid_those_that_their_bracket_has_tried():
     goal, pool = Goal(Domain("no-chores", None), 4, Fairness(1)), incumbents.Incumbents(1e-4, 1.0)
     attempt = Attempt("auto", goal, None, None, None, 0, 1.0, None, False, number=0)
-    (first,) = explore(attempt, pool.orders(0, random.Random(0)))["leads"]
+    (first,) = explore(attempt, LISTING, pool.orders(0, random.Random(0)))["leads"]
     pool.add(first)
     (order, *_) = [order for order in pool.orders(0.01, random.Random(0)) if order.bracket == first["ladder"]]
-    assert explore(attempt, [order])["leads"][0]["shape"] != first["shape"]
+    assert explore(attempt, LISTING, [order])["leads"][0]["shape"] != first["shape"]
 
 
 def test_a_stalled_descent_goes_back_to_its_best(monkeypatch):
@@ -235,7 +236,7 @@ def test_a_descent_from_an_incumbent_keeps_its_rows(way):
     incumbent |= {"name": "0.0", "rows": 100 * shape.rows(tensor).astype(int) + 1}
     goal = Goal(Domain("no-chores", None), 7, Fairness(1))
     attempt = Attempt("auto", goal, None, None, None, 0, 1.0, None, False, number=1)
-    result = explore(attempt, [incumbents.Order("rows", 0, 1.0, way, incumbent)])["lead"]
+    result = explore(attempt, LISTING, [incumbents.Order("rows", 0, 1.0, way, incumbent)])["lead"]
     assert (result["fewest"], result["parent"]) == (0, "0.0")
     assert len(result["agents"]) == (1 if way == incumbents.LOOSEN else 7)
 
@@ -247,6 +248,7 @@ def test_a_find_is_lowered_and_stays_a_counterexample():
         shape.tensor(100 * shape.rows(tensor).astype(int) + 1),
     )
     incumbent = {"agents": shape.agents, "types": shape.types, "copies": shape.copies, "size": 4}
+    incumbent |= {"rows": shape.rows(steep), "fewest": 0}
     attempt = Attempt("auto", goal, None, None, None, 0, 60.0, None, False, number=0)
     lowered = np.array(lower_values(attempt, found(steep, shape.copies) | {"lead": incumbent})["tensor"])
     assert lowered.max() < 60
@@ -293,8 +295,8 @@ def test_other_goals_go_to_annealing(goal):
     assert result.status == "found" and fairsearch.verify(result.certificate).valid
 
 
-def test_hubs_answer_from_31_agents():
-    result = search("binary-no-chores", 32, strategy="auto", workers=1, jobs=3)
+def test_hubs_answer_where_a_sampled_find_would_be_slow_to_certify():
+    result = search("binary-no-chores", 50, strategy="auto", workers=1, jobs=1)
     assert result.status == "found" and fairsearch.verify(result.certificate).valid
 
 
@@ -329,7 +331,7 @@ def test_a_restarted_campaign_goes_on_from_its_incumbents(tmp_path):
         ({"start": SEVEN}, "start with 5 agents, not 7"),
         ({"start": SEVEN, "agents": 7, "max_items": 10}, "at most 10 items"),
         ({"start": ROOT / "models" / "cycle-3x3.json", "agents": 3}, "lie in the domain"),
-        ({"copies": [2] * 30}, "too many"),
+        ({"copies": [2] * 70}, "too many"),
     ],
 )
 def test_it_names_what_it_cannot_take(changes, cause):

@@ -71,7 +71,7 @@ def _hubs(request: Request) -> bool:
 def _annealing(request: Request) -> bool:
     # Listing leaves out the chores of the binary domain.
     needed = not _listing(request) or request.goal.domain.name == "binary"
-    return needed and not request.seeded and not annealing.too_many_allocations(request)
+    return needed and not (request.seeded or _sampling(request) or annealing.too_many_allocations(request))
 
 
 def _neighbours(request: Request) -> bool:
