@@ -28,6 +28,7 @@ TARGET_MINUTES = {
     "--domain no-chores --agents 16": 5,
     "--domain no-chores --agents 12": 2,
     "--domain no-chores --agents 10": 5,
+    "--domain no-chores --agents 9": 10,
     "--domain no-chores --agents 7": 30,
 }
 
