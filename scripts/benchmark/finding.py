@@ -6,6 +6,7 @@ prints the Markdown table of docs/speed.md.
 
 import argparse
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -59,7 +60,7 @@ def measure(search: str, seed: int, minutes: float, workers: int, keep: Path) ->
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("ending", nargs="?", default="", help="only the searches whose flags end so")
+    parser.add_argument("pattern", nargs="?", default="", help="only the searches whose flags match it")
     parser.add_argument("--seeds", type=int, nargs="+", default=[201, 202, 203])
     parser.add_argument("--minutes", type=float, help="the time limit of each run, in place of its target")
     parser.add_argument("--workers", type=int, default=2)
@@ -68,7 +69,7 @@ def main() -> None:
     fairsearch.warm_up()
     print("| `search` | limit | " + " | ".join(f"seed {seed}" for seed in given.seeds) + " |")
     print("|---" * (2 + len(given.seeds)) + "|")
-    for flags in (flags for flags in TARGET_MINUTES if flags.endswith(given.ending)):
+    for flags in (flags for flags in TARGET_MINUTES if re.search(given.pattern, flags)):
         minutes = given.minutes or TARGET_MINUTES[flags]
         cells = [measure(flags, seed, minutes, given.workers, given.keep) for seed in given.seeds]
         print(f"| `{flags}` | {minutes:g} min | " + " | ".join(cells) + " |", flush=True)

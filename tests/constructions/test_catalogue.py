@@ -81,6 +81,21 @@ def test_every_number_of_agents_from_six_to_the_first_hub_fails_with_no_chores()
     assert all(frontier("no-chores", agents).fails < math.inf for agents in range(6, 32))
 
 
+@pytest.mark.parametrize("agents", range(20, 33))
+def test_the_printed_command_builds_the_binary_entry(agents, cli):
+    entry = frontier("binary-no-chores", agents).fails_by
+    assert entry.items < 2 * agents and entry.status == "certified"
+    assert fairsearch.load(cli(*entry.source.strip("`").split()).json) == fairsearch.catalogue(entry.name)
+
+
+@pytest.mark.parametrize(("name", "better"), superseded().items())
+def test_a_beaten_entry_is_unlisted_but_its_name_still_works(name, better, cli):
+    given, row = cli("catalogue", name), ROWS[better]
+    instance = fairsearch.load(given.json)
+    assert name not in ROWS and f"{better} beats it" in given.err
+    assert len(instance.agents) == row["agents"] and sum(instance.copies) >= row["items"]
+
+
 @pytest.mark.parametrize("path", sorted(MODELS.glob("inefficient-*[0-9].json")), ids=lambda path: path.stem)
 def test_no_ef1_allocation_of_these_is_pareto_optimal(path):
     world = World(json.loads(path.read_text("utf-8")))
@@ -100,7 +115,8 @@ def test_no_ef1_allocation_of_these_is_pareto_optimal(path):
         ("no-chores", 6, {"c": 2}, 7, math.inf),
         ("no-chores", 6, {"groups": [2, 2, 2]}, 0, 5),
         ("binary", 6, {"groups": [2, 2, 2]}, math.inf, math.inf),
-        ("binary", 31, {}, 2, 122),
+        ("binary", 20, {}, 2, 29),
+        ("binary", 19, {}, 2, math.inf),
         ("binary-no-chores", 4, {}, 11, math.inf),
         ("additive", 3, {"max_value": 1}, math.inf, math.inf),
         ("additive", 7, {}, 2, 3),
@@ -115,7 +131,7 @@ def test_results_carry_over_only_to_the_questions_that_they_settle(domain, agent
     assert (known.holds, known.fails) == (holds, fails)
 
 
-@pytest.mark.parametrize("agents", range(32, 37))
+@pytest.mark.parametrize("agents", range(33, 37))
 def test_beyond_the_entries_the_hubs_are_known(agents):
     assert frontier("binary", agents).fails == sum(fairsearch.construct("hub", agents).copies)
 

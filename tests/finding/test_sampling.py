@@ -114,7 +114,7 @@ def test_a_climb_leaves_far_fewer_allocations_fair():
     [("binary", None, 1), ("binary-no-chores", None, 2), ("no-chores", 2, 1), ("additive", 3, 2)],
 )
 def test_shapes_and_rows_keep_to_the_request(domain, top, c):
-    request, chance, lowest = attempt(domain, 12, c, top, max_items=27), random.Random(1), 0
+    request, chance, lowest = attempt(domain, 12, c, top, max_items=27, number=50), random.Random(1), 0
     for _ in range(30):
         shape = SAMPLING.draw_shape(request, None, chance)
         rows = SAMPLING.draw_rows(request, shape, None, chance)
@@ -212,3 +212,12 @@ def test_no_job_leaves_the_seed_for_a_hub_of_its_own():
     assert search(start=three_sets, strategy="hub", **fixed).status == "unknown"
     result = search(start=case("hub-31-less-one"), jobs=4, job_seconds=0, workers=1)
     assert (result.strategy, result.kept[:35]) == ("auto", "the 16 types, the copies of 15 of t")
+
+
+def test_a_search_by_sampling_runs_on_a_dask_cluster():
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
+        result = search("binary-no-chores", 24, jobs=ENOUGH, scheduler=cluster.scheduler_address)
+    assert (result.status, result.certified) == ("found", True) and result.items < 48

@@ -138,7 +138,7 @@ def test_an_instance_of_another_shape_is_refused(backend, reason):
 @pytest.mark.parametrize(
     ("instance", "c", "backend", "dealt"),
     [
-        (fairsearch.load(ROOT / "models" / "no-chores-22x32.json"), 1, "tallies", False),
+        (fairsearch.load(ROOT / "models" / "binary-22x32.json"), 1, "tallies", False),
         (asymmetric(np.random.default_rng(1).integers(-99, 100, (8, 8, 12))), 0, "sizes", True),
         (asymmetric(np.random.default_rng(1).integers(1, 100, (12, 12, 22))), 0, "sizes", False),
         (fairsearch.load(ROOT / "models" / "no-chores-19x32.json"), 1, "bundles", False),

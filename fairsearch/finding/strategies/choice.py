@@ -16,7 +16,7 @@ from fairsearch.finding.strategy import Request
 from fairsearch.model.domains import LARGEST_MAX_VALUE
 from fairsearch.runtime.campaigns.jobs import Record
 
-_LISTING_SLOWS_DOWN = 11  # From so many agents on, sampling shares the time.
+_LISTING_SLOWS_DOWN = 13  # From so many agents on, sampling shares the time.
 _LISTING_TOO_SLOW = 16
 _HUBS_FAIL = 31  # For EF1 with no chores.
 _SLOW_TO_CERTIFY = 49  # From here on a sampled find may take minutes to certify, and a hub takes none.

@@ -52,7 +52,7 @@ class ListingGuide:
             if chance.random() < 0.05:  # Large bundles may leave room for no more than one type.
                 return Shape.plain(n, (low,))
 
-    def draw_rows(self, request: Request, shape: Shape, like: Array | None, chance: random.Random) -> Array:
+    def draw_rows(self, request: Attempt, shape: Shape, like: Array | None, chance: random.Random) -> Array:
         return np.array([draw_row(len(shape.copies), value_range(request.goal), chance) for _ in shape.pairs])
 
     def fitted(self, request: Request, rows: Array) -> Array:

@@ -53,7 +53,7 @@ class Guide(Protocol):
     def draw_shape(self, request: Request, like: Shape | None, chance: random.Random) -> Shape:
         """A new shape, perhaps with the group of another."""
 
-    def draw_rows(self, request: Request, shape: Shape, like: Array | None, chance: random.Random) -> Array:
+    def draw_rows(self, request: Attempt, shape: Shape, like: Array | None, chance: random.Random) -> Array:
         """New rows, perhaps of the kind that an incumbent of the same shape has."""
 
     def fitted(self, request: Request, rows: Array) -> Array:

@@ -27,6 +27,7 @@ _COOLINGS = 40  # How long a fair allocation is sought before the exact solver i
 _EXACT_SECONDS = 60.0
 _CYCLIC, _TYPES_FIXED = 0.6, 0.7  # The shares of new shapes that have these traits, which did best.
 _WITH_CHORES = 0.25  # The share of new rows, in the domain `binary`, in which some types are chores.
+_JOBS_WITHOUT_CHORES = 16  # A find with chores is slower to certify, so an easy search gets its chance first.
 
 
 class SamplingGuide:
@@ -59,7 +60,7 @@ class SamplingGuide:
         more = int(chance.expovariate(1 / (goal.c + (_top(request) > 1)) if goal.c else 1))
         return even_copies(items, min(goal.c + 2 + more, items, _MAX_TYPES))
 
-    def draw_rows(self, request: Request, shape: Shape, like: Array | None, chance: random.Random) -> Array:
+    def draw_rows(self, request: Attempt, shape: Shape, like: Array | None, chance: random.Random) -> Array:
         """Every row has the same values, in an order of its own."""
         types, goal = len(shape.copies), request.goal
         if like is not None:
@@ -69,7 +70,11 @@ class SamplingGuide:
             values, chores = _draw_values(types, top, chance), np.zeros(types, bool)
             if goal.domain.name == "additive":
                 values = [value * chance.choice((1, -1)) for value in values]
-            elif goal.domain.chores and chance.random() < _WITH_CHORES:
+            elif (
+                goal.domain.chores
+                and request.number >= _JOBS_WITHOUT_CHORES
+                and chance.random() < _WITH_CHORES
+            ):
                 chores = shape.types.min(axis=0) >= chance.randrange(types)
         rows = np.array([chance.sample(values, types) for _ in shape.pairs])
         return np.where(chores, -abs(rows), abs(rows)) if goal.domain.binary else rows

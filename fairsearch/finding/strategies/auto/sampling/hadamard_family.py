@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fairsearch.constructions import hadamard
+from fairsearch.finding.attempt import Attempt
 from fairsearch.finding.seeds import hadamard_rows
 from fairsearch.finding.strategies.auto.position import Position
 from fairsearch.finding.strategies.auto.sampling.climb import Change, Proposer
@@ -44,7 +45,7 @@ class HadamardFamily(SamplingGuide):
             copies[copies.index(max(copies))] -= 1
         return tuple(copies)
 
-    def draw_rows(self, request: Request, shape: Shape, like: Array | None, chance: random.Random) -> Array:
+    def draw_rows(self, request: Attempt, shape: Shape, like: Array | None, chance: random.Random) -> Array:
         return np.array(chance.choices(hadamard_rows(len(shape.copies) + 1), k=len(shape.pairs)))
 
     def _proposer(self, request: Request, start: Position) -> Proposer:
