@@ -13,12 +13,14 @@ from typing import Any
 from fairsearch.model.arguments import one_of
 from fairsearch.model.errors import InputError, brief
 from fairsearch.model.fairness import FAST_NAMES, Fairness
+from fairsearch.verifier.files import Unreadable, decode
 from fairsearch.verifier.notions.digests import BUILT_IN
 from fairsearch.verifier.notions.program import CONNECTIVES, Program, tokens
 from fairsearch.verifier.notions.syntax import MAX_LENGTH
 from fairsearch.verifier.reading import Rejected
 
 _SUFFIX = ".notion"
+_MAX_BYTES = 4 * MAX_LENGTH + 4
 _Custom = tuple[str, str]  # What messages call a text of the user's, and the text.
 
 _COMPARISONS = """def adds(i, j, a, b, x, A):
@@ -188,16 +190,14 @@ def combined(template: str, *parts: Notion) -> Notion:
 def _from_file(path: str) -> _Custom:
     try:
         with open(path, "rb") as file:
-            content = file.read(4 * MAX_LENGTH + 4)
-        return path, _plain(
-            content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
-        )
+            content = file.read(_MAX_BYTES + 1)
+        if len(content) > _MAX_BYTES:
+            raise Unreadable(f"a notion's file has at most {MAX_LENGTH:,} characters")
+        return path, _plain(decode(content))
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
-    except ValueError:
-        raise InputError(
-            f"{path}: a notion's file is text in UTF-8, of at most {MAX_LENGTH:,} characters"
-        ) from None
+    except (Unreadable, ValueError) as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def read_notion(notion: object) -> Notion:

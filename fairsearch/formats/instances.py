@@ -21,6 +21,9 @@ _READ_ONLY = (".xlsx", ".npy", ".instance")
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _PREFLIB = (".soc", ".soi", ".toc", ".toi", ".cat", ".wmd", ".tog", ".mjg", ".wmg", ".pwg")
 _NETWORKS = (".graphml", ".gml", ".gexf", ".edges", ".edgelist", ".mtx", ".net")
+_NAME_THE_ENCODING = (
+    ", or name its encoding, as in convert --encoding cp1252 for a file from Windows in a Western language"
+)
 
 
 def load(
@@ -79,7 +82,7 @@ def _read(path: PathLike, encoding: str | None, sheet: str | None, reading: Read
         hidden = next((choice for choice in CHOICES if (choice, "hidden") in reading.columns), None)
         columns = tuple(pair for pair in reading.columns if pair != (hidden, "hidden"))
         return _from_table(xlsx_grid(content, sheet, hidden), replace(reading, columns=columns), path)
-    text = decode(content, encoding)
+    text = decode(content, encoding, _NAME_THE_ENCODING)
     if kind == ".json" or (kind not in (".csv", ".tsv") and re.match(r"\s*[\[{]", text)):
         return _from_data(parse_json(text), reading, path)
     if kind in _PREFLIB or re.search(r"(?m)^# *(DATA TYPE|NUMBER ALTERNATIVES) *:", text[:4096]):

@@ -1,6 +1,5 @@
 """From a path to bytes and text, however the file was saved."""
 
-import codecs
 import gzip
 import io
 import os
@@ -9,17 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from fairsearch.model.errors import InputError, brief, warn
+from fairsearch.model.errors import InputError, brief
 from fairsearch.model.limits import MAX_FILE_BYTES
 from fairsearch.runtime.files import PathLike
+from fairsearch.verifier import files
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CHUNK = 1 << 24
 
 
@@ -78,38 +71,14 @@ def _bounded(stream: io.BufferedIOBase, excess: str) -> bytes:
     return b"".join(chunks)
 
 
-def decode(content: bytes, encoding: str | None = None) -> str:
-    """Text with plain line ends. Unmarked text that is not UTF-8 is read as Windows-1252, with a warning."""
-    encoding = encoding or _marked_encoding(content)
+def decode(content: bytes, encoding: str | None = None, advice: str = "") -> str:
+    """The text as the verifier reads it. `advice` ends the refusal of a text in another encoding."""
     try:
-        text = content.decode(encoding or "utf-8")
-    except LookupError:
+        text = files.decode(content, encoding, advice)
+    except files.Unreadable as error:
+        raise InputError(str(error)) from None
+    except (LookupError, UnicodeError):
         raise InputError(f"{brief(encoding)} is not a known encoding") from None
-    except UnicodeError as error:
-        if encoding:
-            raise InputError(f"the text is not valid {encoding}: {error}") from None
-        # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
-        legacy = {
-            0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
-        }
-        text = content.decode(errors="surrogateescape").translate(legacy)
-        if "\0" not in text:
-            warn("not UTF-8, so read as Windows-1252; if names look wrong, use convert --encoding")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("this is not a text file")
     if not text.strip():
         raise InputError("the file is empty")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    # UTF-16 without a mark shows in the zero byte of each digit and separator.
-    head = content[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) // 8 and min(even, odd) <= max(even, odd) // 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+    return text

@@ -1,4 +1,4 @@
-"""The one reading of a JSON file, which the `fairsearch` command shares."""
+"""The one reading of text and of a JSON file, which the `fairsearch` command shares."""
 
 import gzip
 import json
@@ -31,12 +31,23 @@ def read_json(path: str | os.PathLike[str]) -> Any:
         raise Unreadable(f"the gzip data is damaged: {error}") from None
     except OSError as error:
         raise Unreadable(f"cannot read: {error.strerror}") from None
+    return parse_json(decode(content))
+
+
+def decode(content: bytes | bytearray, encoding: str | None = None, advice: str = "") -> str:
+    """Unicode text, with plain line ends. Nothing in a file tells one legacy code page from another."""
     try:
-        text = content.decode(json.detect_encoding(content))
-    except UnicodeError:
-        # Only names can hold such bytes, and distinct names stay distinct.
-        text = content.decode("cp1252", "surrogateescape")
-    return parse_json(text.lstrip("\ufeff").rstrip("\x1a\0"))
+        text = content.decode(encoding or json.detect_encoding(content))
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise Unreadable(
+            f"line {line}: the text is not in the encoding {(encoding or error.encoding).upper()}, at the "
+            f"byte 0x{error.object[error.start]:02X}: save the file as UTF-8{advice}"
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise Unreadable("this is not a text file")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def parse_json(text: str) -> Any:

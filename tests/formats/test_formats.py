@@ -73,14 +73,6 @@ def test_a_table_as_people_save_it(saved, content):
     assert load(saved("values.csv", content)) == EXPECTED
 
 
-def test_a_legacy_code_page_is_read_with_a_warning_or_by_name(saved):
-    with pytest.warns(InputWarning, match="Windows-1252"):
-        assert load(saved("values.csv", MATRIX.encode("cp1252"))) == EXPECTED
-    assert load(saved("values.csv", "agent,дом\nAnn,1\n".encode("cp1251")), encoding="cp1251").items == (
-        "дом",
-    )
-
-
 def test_a_column_of_remarks_is_left_out_with_a_warning(saved):
     with pytest.warns(InputWarning, match="ignored the column 'notes'"):
         assert load(saved("a.csv", "agent,car,notes\nAnn,1,checked\nBo,2,\nCy,3,late\n")).values == [

@@ -49,7 +49,7 @@ def test_a_fractional_c_is_printed_as_json():
 
 SPELLINGS = ["1.0", "1e0", "10e-1", "0.5", "2.50", "1e1000", "1e4001", "1e-3999", "9" * 4400, "NaN", "-0.0"]
 SPELLINGS += ['"1"', '"2/2"', '" 2 "', '"1e2000"', '"\\ud800"', "true", "null", "[" * 40 + "]" * 40, "2", "0"]
-ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"]
 
 
 def test_fuzzed_files_get_one_verdict_and_one_instance(tmp_path):
@@ -69,7 +69,7 @@ def test_fuzzed_files_get_one_verdict_and_one_instance(tmp_path):
         code, alone = both_codes(path)
         assert code == alone
         codes.append(code)
-        if code == 0 and b"Zo\xeb" not in content and not k % 2:
+        if code == 0 and not k % 2:
             assert fairsearch.verify(path, instance=path).valid
     assert min(map(codes.count, (0, 1, 2))) > 30
 
