@@ -1,4 +1,4 @@
-"""Exports certificates to Coq, and runs the audit of docs/referee.md on them.
+"""Exports certificates to Coq, and runs scripts/audit.sh on them.
 
 python scripts/check_coq.py hub-31 proof.json     names from the catalogue, or certificate files
 python scripts/check_coq.py --quick               the entries that CI checks
@@ -7,10 +7,9 @@ It exits 1 unless the audit accepts them all. scripts/catalogue.py records the c
 """
 
 import argparse
-import re
+import os
 import resource
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -33,8 +32,7 @@ QUICK = [
     "holds-binary-3",
     "holds-binary-no-chores-4x7",
 ]
-PROVED = "audit/statement.v is proved."
-KILLED = 128  # A shell adds this to the number of the signal that ended a command.
+OUTCOMES = {0: "accepted", 1: "REJECTED", 3: "stopped"}  # By the audit's exit code.
 
 
 def children_seconds() -> float:
@@ -43,23 +41,22 @@ def children_seconds() -> float:
 
 
 def audit(source: str, seconds: int) -> tuple[str, str]:
-    """The outcome in a word, and what explains it. The recipe is run just as the page prints it."""
-    (recipe,) = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "referee.md").read_text("utf-8"), re.DOTALL)
+    """The outcome in a word, and what explains it."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "claim.v").write_text(source)
-        Path(folder, "audit.sh").write_text(recipe)
         done = subprocess.run(
-            ["sh", "audit.sh"],
-            cwd=folder,
-            capture_output=True,
+            [ROOT / "scripts" / "audit.sh", Path(folder, "claim.v")],
+            env=os.environ | {"TMPDIR": folder},
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
             text=True,
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds + 1)),
         )
-    if done.returncode == 0 and done.stdout.strip().endswith(PROVED):
-        return "accepted", ""
-    if done.returncode - KILLED in (signal.SIGXCPU, signal.SIGKILL):
-        return "stopped", f"by signal {done.returncode - KILLED}, under a limit of {seconds} CPU seconds"
-    return "REJECTED", " ".join((done.stderr + done.stdout).split())[-300:]
+        from_coq = "".join(log.read_text()[-300:] for log in Path(folder).glob("*.log.*"))
+    if done.returncode not in OUTCOMES:
+        # This says nothing of the certificate, so it must not be recorded as an outcome.
+        raise SystemExit(f"the audit could not run. {done.stderr.strip()}")
+    return OUTCOMES[done.returncode], " ".join(f"{done.stderr} {from_coq}".split())
 
 
 def check(name: str, seconds: int) -> str:

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 import pytest
 
-from fairsearch.exporting.coq.theorem import FOUNDATIONS, PRELUDE, shipped
+from fairsearch.exporting.coq.theorem import FOUNDATIONS, shipped
 
 CLOSED = "Closed under the global context"
 CAST = "vm_cast_no_check"
@@ -44,9 +44,9 @@ def verdicts(theorems, folder):
     parts = {
         path.name[:-2] for path in files("fairsearch.exporting.coq").iterdir() if path.name.endswith(".v")
     }
-    assert parts == {"definitions", *FOUNDATIONS, *CHECKERS}
+    assert parts == {"definitions", "prelude", *FOUNDATIONS, *CHECKERS}
     # Errors are slow in coqtop, and a loaded file stops at its first.
-    sources = [shipped("definitions"), PRELUDE, *map(shipped, [*FOUNDATIONS, *CHECKERS])]
+    sources = map(shipped, ["definitions", "prelude", *FOUNDATIONS, *CHECKERS])
     (folder / "checkers.v").write_text("\n".join(sources))
     lines = ["Load checkers.", NOT_FALSE]
     for number, theorem in enumerate(theorems.values()):

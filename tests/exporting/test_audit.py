@@ -1,111 +1,280 @@
-"""The referee's recipe, run just as docs/referee.md prints it, on honest files and on doctored ones."""
+"""scripts/audit.sh, on honest files and on doctored ones."""
 
+import os
+import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
-from coq_session import CLOSED, coqc, needs_coq
-from helpers import ROOT, blocks
+from coq_session import needs_coq
+from helpers import ROOT
 
-from fairsearch.exporting.coq.theorem import BOUNDARY
+from fairsearch.exporting.coq.source import coq_source
+from fairsearch.exporting.coq.theorem import BOUNDARY, shipped
+from fairsearch.formats.certificates import load_certificate
 
-pytestmark = needs_coq
+SCRIPT = ROOT / "scripts" / "audit.sh"
+PROVED = "PROVED: Coq has proved `claim`, as printed above, with no assumption.\n"
 
-PROVED = "audit/statement.v is proved.\n"
-# No library is loaded, which keeps each run of Coq short.
-FALSE = "Definition wrong := False.\nDefinition claim : Prop := wrong.\n"
-TRIVIAL = "Theorem claim_is_true : claim. Proof. exact I. Qed.\nPrint Assumptions claim_is_true.\n"
-LOOP = "Fixpoint loop (n : nat) : False := loop n.\nDefinition claim_is_true : claim := loop 0.\n"
-MISMATCH = "is expected to have type"
-
-# For each: the proof of the false claim, and what the audit says of it.
-DOCTORED = {
-    "reset": (f"Reset claim.\nDefinition claim := True.\n{TRIVIAL}", "proof.v"),
-    "redefined": (f"Module M. Definition claim := True. End M. Import M.\n{TRIVIAL}", MISMATCH),
-    "shadowed library": (
-        "Module statement. Definition claim := True. End statement. Definition wanted := True.\n"
-        "Definition claim_is_true := I.",
-        MISMATCH,
-    ),
-    "abbreviation": (f"Module M. Global Notation claim := True. End M. Export M.\n{TRIVIAL}", MISMATCH),
-    "coercion": (
-        "Inductive box := Box. Axiom cast : box -> claim. Coercion cast : box >-> claim.\n"
-        "Definition claim_is_true := Box.",
-        MISMATCH,
-    ),
-    "axiom": ("Axiom claim_is_true : claim. Global Set Printing Depth 1. Print Assumptions I.", "Axioms"),
-    "admitted": ("Theorem claim_is_true : claim. Admitted.", "Axioms"),
-    "sealed axiom": (
-        "Module Type T. Parameter p : claim. End T. Module M : T. Include T. End M.\n"
-        "Definition claim_is_true := M.p.",
-        "Axioms",
-    ),
-    "guard": (f"Unset Guard\nChecking.\n{LOOP}", "Checking"),
-    "guard by attribute": (f"#[bypass_check(guard)] {LOOP}", "bypass_check"),
-    "universes": ("Unset Universe Checking. Definition U := Type. Definition u : U := U.", "Checking"),
-    "positivity": ("Unset Positivity Checking. Inductive bad := Bad (_ : bad -> False).", "Checking"),
-    "notation": ("Notation \"'claim'\" := True.\n" + TRIVIAL, "Notation"),
-    "redirect": ('Redirect "statement" Print claim.', "Redirect"),
-    "overwritten audit": ('Print Universes "audit.v".', "Print Universes"),
-    "extraction": ("Require Extraction. Separate Extraction claim.", "Require"),
-    "plugin": ('Declare ML Module "coq-core.plugins.extraction".', "Declare ML"),
-    "loaded source": ("Load Extraction.", "Load"),
-}
+# Stand-ins for our definitions, under which EF 1 holds and EF 0 fails. Coq's libraries take seconds to load.
+TINY = """Definition agents (I : nat) := I.
+Definition binary (I : nat) := True.
+Definition complete (I A : nat) := True.
+Definition EF (c I A : nat) := c = 1.
+"""
+CLAIM = """(* The theorem. *)
+Definition claim : Prop :=
+  forall I, agents I = 2 -> binary I ->
+  exists A, complete I A /\\ EF {c} I A.
+"""
+PRELUDE = "(* For the proof alone: nothing. *)\n"
+HONEST = "Theorem claim_is_true : claim. Proof. exists 0. repeat split. Qed."
+FROM_FALSE = "Theorem claim_is_true : claim. Proof. destruct wrong. Qed."
+LOOP = "Fixpoint loop (n : nat) : False := loop n. Definition wrong := loop 0."
 
 
-def audit(source, folder):
-    (recipe,) = blocks(ROOT / "docs" / "referee.md", "sh")
-    (folder / "claim.v").write_text(source)
-    (folder / "audit.sh").write_text(recipe)
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "timeout": 280}
-    return subprocess.run(["sh", "audit.sh"], cwd=folder, **options)
+def tiny(proof, c=0):
+    return "\n".join([TINY, CLAIM.format(c=c), PRELUDE, BOUNDARY, proof, ""])
 
 
-def fails(source, folder):
-    done = audit(source, folder)
-    assert done.returncode and PROVED not in done.stdout
-    return done.stdout
+def exported(name):
+    return coq_source(load_certificate(ROOT / "models" / f"{name}.cert.json.gz"))
 
 
-def test_an_export_passes(cli, tmp_path):
-    assert cli("export", ROOT / "models" / "hadamard-5.cert.json.gz", "--out", "made.v").code == 0
-    done = audit((tmp_path / "made.v").read_text(), tmp_path)
-    assert done.returncode == 0 and done.stdout.endswith(PROVED)
-    assert "Definition claim" in (tmp_path / "audit" / "statement.v").read_text()
+def run(script, *arguments):
+    return subprocess.run([script, *arguments], capture_output=True, text=True, timeout=280)
 
 
-def test_the_small_frame_passes_with_a_true_claim_but_not_in_a_used_folder(tmp_path):
-    source = f"{FALSE.replace('False', 'True')}{BOUNDARY}\n{TRIVIAL}"
-    assert audit(source, tmp_path).stdout == PROVED
-    assert "audit" in fails(source, tmp_path)
+def audit(source, script=SCRIPT, name="claim.v"):
+    Path(name).write_bytes(source.encode())
+    return run(script, name)
 
 
-@pytest.mark.parametrize("kind", DOCTORED)
-def test_a_doctored_proof_fails(kind, tmp_path):
-    proof, said = DOCTORED[kind]
-    assert said in fails(f"{FALSE}{BOUNDARY}\n{proof}\n", tmp_path)
+def assert_fails(done, code, cause):
+    assert (done.returncode, done.stdout) == (code, "")
+    (line,) = done.stderr.splitlines()
+    assert line.startswith("NOT PROVED: " if code == 1 else "NO VERDICT: ") and cause in line
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (folder := tmp_path / "temporary files").mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    return folder
+
+
+@pytest.fixture
+def tiny_script(tmp_path):
+    """The same script, in a copy of the project that has the tiny definitions."""
+    (ours := tmp_path / "a copy" / "fairsearch" / "exporting" / "coq").mkdir(parents=True)
+    (ours / "definitions.v").write_text(TINY)
+    (ours / "prelude.v").write_text(PRELUDE)
+    (scripts := tmp_path / "a copy" / "scripts").mkdir()
+    return shutil.copy(SCRIPT, scripts)
+
+
+@pytest.fixture
+def replace_coqc(tmp_path, monkeypatch):
+    (folder := tmp_path / "bin").mkdir()
+    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+
+    def replace(commands):
+        (folder / "coqc").write_text(f"#!/bin/sh\n{commands}\n")
+        (folder / "coqc").chmod(0o755)
+
+    return replace
+
+
+@needs_coq
+def test_an_export_passes_and_its_whole_statement_is_shown(scratch):
+    source = exported("hadamard-5")
+    done = audit(source)
+    statement = source[source.index("(* The instance.") : source.index("(* For the proof alone")]
+    marked = statement.replace("(*", "(* NOT CHECKED:")
+    assert done.returncode == 0 and not done.stderr and not list(scratch.iterdir())
+    assert done.stdout == f"{shipped('definitions')}\nRequire Export definitions.\n{marked}{PROVED}"
+
+
+@needs_coq
+def test_windows_line_ends_and_an_odd_name_pass(tiny_script):
+    done = audit(tiny(HONEST, c=1).replace("\n", "\r\n"), tiny_script, "-my claim=1.v")
+    assert done.returncode == 0 and done.stdout.endswith(PROVED) and "\r" not in done.stdout
 
 
 @pytest.mark.parametrize(
-    "source",
+    "name",
     [
-        f"{FALSE}Reset claim. Definition claim := True.\n{BOUNDARY}\n{TRIVIAL}",
-        f"{FALSE}(*\n{BOUNDARY}\n*)\n{TRIVIAL}",
-        f"{FALSE}Axiom p : claim.\n{BOUNDARY}\nDefinition claim_is_true := p.\n",
-        f"{FALSE}Axiom claim_is_true : claim.\n",
+        "cycle-3x3",
+        "no-efx-3x3",
+        "couples-3x5",
+        "consensus-8",
+        "hub-31",
+        "holds-groups-3-2",
+        "holds-no-chores-4x6",
+        "holds-consensus-binary-no-chores-2",
     ],
-    ids=["reset", "open comment", "axiom", "no boundary"],
 )
-def test_a_doctored_statement_fails(source, tmp_path):
-    fails(source, tmp_path)
+def test_each_kind_of_export_reaches_coq(name, replace_coqc):
+    replace_coqc("exit 0")
+    assert audit(exported(name)).returncode == 0
 
 
-def test_a_file_that_fools_coqc_alone_fails(tmp_path):
-    source = (ROOT / "tests" / "cases" / "faults" / "doctored_claim.v").read_text()
-    assert coqc(source, tmp_path).stdout.strip() == CLOSED
-    fails(source, tmp_path)
-    # Without the lines that the audit refuses on sight, Coq itself must stop it.
-    (quiet := tmp_path / "quiet").mkdir()
-    lines = [
-        line for line in source.splitlines(True) if not line.startswith(("Require Bool", "Set Warnings"))
-    ]
-    assert "Error" in fails("".join(lines), quiet)
+def test_every_checker_reaches_coq(tiny_script, replace_coqc):
+    replace_coqc("exit 0")
+    paths = (ROOT / "fairsearch" / "exporting" / "coq").glob("*.v")
+    checkers = [path.read_text() for path in paths if path.stem not in ("definitions", "prelude")]
+    assert len(checkers) > 10 and audit(tiny("\n".join(checkers)), tiny_script).returncode == 0
+
+
+# Coq compiles each of these proofs of a false claim.
+COMPILING = {
+    "axiom": f"Axiom wrong : False. {FROM_FALSE}",
+    "admitted": "Theorem claim_is_true : claim. Admitted.",
+    "hypothesis outside a section": f"Context (wrong : False). {FROM_FALSE}",
+    "axiom with data, in a module and a section": (
+        "Module Checkers.\nSection S. Parameter x : Empty_set. End S. End Checkers.\n"
+        "Theorem claim_is_true : claim. Proof. destruct Checkers.x. Qed."
+    ),
+    "section variable": f"Section S. Variable wrong : False. {FROM_FALSE} End S.",
+    "another claim": "Definition claim := True. Definition claim_is_true : claim := I.",
+    "coercion": (
+        "Definition box := claim -> claim. Definition claim_is_true : box := fun p => p.\n"
+        "Identity Coercion open : box >-> Funclass."
+    ),
+    "prints success": (
+        "Goal True. let a := ident:(PROVED) in idtac a. let a := ident:(Closed) in idtac a. Abort.\n"
+        "Print Assumptions I."
+    ),
+}
+
+
+@needs_coq
+@pytest.mark.parametrize("kind", COMPILING)
+def test_a_proof_with_an_assumption_or_of_something_else_fails(kind, tiny_script):
+    assert_fails(audit(tiny(COMPILING[kind]), tiny_script), 1, "something else, or makes an assumption")
+
+
+@needs_coq
+def test_a_wrong_proof_fails_and_leaves_only_the_log(tiny_script, scratch):
+    done = audit(tiny(HONEST), tiny_script)
+    (log,) = scratch.iterdir()
+    assert_fails(done, 1, f"Coq rejects the proof. Its message is in {log}")
+    assert "Error" in log.read_text()
+
+
+@pytest.mark.parametrize(
+    ("proof", "word"),
+    [
+        (f"Unset Guard\nChecking. {LOOP}", "Unset"),
+        (f"#[bypass_check(guard)] {LOOP}", "bypass_check"),
+        ("Set\nDefinitional UIP.", "Set"),
+        ("Set(**)Definitional UIP.", "Set"),
+        ("Timeout 9Load other.", "Load"),
+        ("Lo\rad other.", "Load"),
+        ('Redirect "audit" Print claim.', '"'),
+        ('Cd "..".', '"'),
+        ('Declare ML Module "coq-core.plugins.extraction".', '"'),
+        ("From Coq Require Classical.", "Require"),
+        ("Separate Extraction claim.", "Extract"),
+        ("Reset Initial.", "Reset"),
+        ("Module statement. Definition claim := True. End statement.", "Module"),
+        ("Module Checkers. Module M : T := N.", "Module"),
+        ("Declare\nModule Checkers.", "Declare"),
+        ("Include Equalities.Typ.", "Include"),
+        ("Notation claim := True.", "Notation"),
+        ("Primitive int := #int63_type.", "Primitive"),
+        ("Register bool as kernel.ind_bool.", "Register"),
+    ],
+)
+def test_a_proof_that_leaves_the_logic_never_reaches_coq(proof, word, tiny_script, replace_coqc):
+    replace_coqc("exit 0")
+    assert_fails(audit(tiny(proof), tiny_script), 1, f"no export has: {word}")
+
+
+FORM, OURS, ASCII = "not in a form", "definitions are not those", "not printable ASCII"
+# For each: some text of an honest export, what it becomes, and why that is refused.
+EDITS = {
+    "definition": ("i <> j ->\n  exists", "i <> i ->\n  exists", OURS),
+    "added definition": ("(* The instance.", "Definition not (P : Prop) := True.\n\n(* The instance.", OURS),
+    "open comment": ("(* Agents and items", "(*\n\n(* Agents and items", OURS),
+    "axiom in the prelude": ("Definition vector", "Axiom wrong : False. Definition vector", OURS),
+    "no boundary": (BOUNDARY, "", OURS),
+    "notation": ("Definition claim", 'Notation "~ x" := True.\nDefinition claim', FORM),
+    "scope": ("Definition claim", "Open Scope Z_scope.\nDefinition claim", FORM),
+    "tactic in a term": ("[1; 1; 1]%N", "[1; ltac:(exact 0%N); 1]%N", FORM),
+    "arithmetic in the table": ("[1; 1; 1]%N", "[1; 1-1; 1]%N", FORM),
+    "division by zero": ("[[[2;", "[[[2/0;", FORM),
+    "bound name": ("forall c, (c", "forall c EF, (c", FORM),
+    "trivial case": ("Prop :=\n  values", "Prop :=\n  0 = 0 \\/\n  values", FORM),
+    "nested comment": ("(* The theorem.", "(* The theorem. (* *)", FORM),
+    "string in a comment": ("(* The theorem.", '(* The theorem. "', FORM),
+    "claim in a comment": ("(* The theorem.", "(* The theorem. Definition claim := False.", FORM),
+    "scrolled up": ("-> ~ exists", "-> ~" + "\n" * 99 + "exists", FORM),
+    "scrolled sideways": ("-> ~ exists", "->\n" + " " * 999 + "~ exists", FORM),
+    "escape": ("(* The theorem.", "(* The theorem. \x1b[8m", ASCII),
+    "null": ("End Checkers.", "End Checkers.\0", ASCII),
+    "look-alike": ("EF c the", "\N{GREEK CAPITAL LETTER EPSILON}F c the", ASCII),
+    "bidi mark": ("(* The theorem.", "(* The theorem. \N{RIGHT-TO-LEFT OVERRIDE}", ASCII),
+}
+
+
+@pytest.mark.parametrize("kind", EDITS)
+def test_a_doctored_statement_never_reaches_coq(kind, replace_coqc):
+    replace_coqc("exit 0")
+    honest, doctored, cause = EDITS[kind]
+    source = exported("cycle-3x3")
+    assert honest in source
+    assert_fails(audit(source.replace(honest, doctored, 1)), 1, cause)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("doctored-prints.v", "Notation"),
+        ("doctored-statement.v", FORM),
+        ("doctored-last-line.v", "Load"),
+        ("doctored_claim.v", OURS),
+    ],
+)
+def test_a_file_that_fools_a_reader_of_coq_fails(name, cause, replace_coqc):
+    replace_coqc("exit 0")
+    assert_fails(run(SCRIPT, ROOT / "tests" / "cases" / "faults" / name), 1, cause)
+
+
+def test_the_file_is_read_once(tiny_script, replace_coqc, tmp_path):
+    replace_coqc(f"echo changed > '{tmp_path}/claim.v'")
+    done = audit(tiny(HONEST, c=1), tiny_script)
+    assert Path("claim.v").read_text() == "changed\n"
+    assert "EF 1 I A" in done.stdout and "changed" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("commands", "code", "cause"),
+    [
+        ("exit 1", 2, "fails on our own files"),
+        ('case "$*" in *proof.v) exit 137; esac', 3, "stopped"),
+        ('case "$*" in *audit.v) echo Closed under the global context; exit 1; esac', 1, "something else"),
+    ],
+)
+def test_only_the_exit_code_of_coq_counts(commands, code, cause, tiny_script, replace_coqc):
+    replace_coqc(commands)
+    assert_fails(audit(tiny(HONEST, c=1), tiny_script), code, cause)
+
+
+@needs_coq
+def test_a_coq_that_lets_axioms_through_gives_no_verdict(tiny_script, replace_coqc):
+    replace_coqc(f"exec '{shutil.which('coqc')}' \"$@\" -w -all")
+    assert_fails(audit(tiny(COMPILING["axiom"]), tiny_script), 2, "fails on our own files")
+
+
+def test_a_failure_of_the_audit_is_no_verdict(replace_coqc, tmp_path, monkeypatch):
+    replace_coqc("exit 0")
+    assert_fails(run(SCRIPT), 2, "give one file")
+    assert_fails(run(SCRIPT, "missing.v"), 2, "does not exist")
+    assert_fails(run(SCRIPT, tmp_path), 2, "cannot be read")
+    assert_fails(audit("", shutil.copy(SCRIPT, tmp_path)), 2, "must stay in scripts/")
+    (tmp_path / "bin" / "coqc").unlink()
+    (tmp_path / "bin" / "rm").symlink_to(shutil.which("rm"))
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    assert_fails(audit(""), 2, "coqc is not installed")

@@ -8,14 +8,8 @@ from importlib.resources import files
 
 from fairsearch.exporting.coq.terms import integer, listed, vector
 
-# The audit of docs/referee.md cuts the file at this line, and lets no `Require` and no string come after it.
+# scripts/audit.sh cuts the file at this line. It lists the forms of statement, and what no proof may contain.
 BOUNDARY = "(* The rest is the proof, which Coq checks. It need not be read. *)"
-PRELUDE = """(* For the proof alone: more of Coq's library, and a notation. *)
-From Coq Require Bool Lia Lqa Qround Permutation Sorted FinFun FMapPositive MSetPositive.
-Definition vector := list Z.
-Definition entry (u : vector) (k : nat) := nth k u 0%Z.
-Infix "@" := entry (at level 20).
-"""
 FOUNDATIONS = ("sums", "envy", "counts")
 
 
@@ -37,7 +31,7 @@ class Theorem:
                 *self.data,
                 textwrap.fill(f"(* The theorem. {self.words} *)", 110, subsequent_indent="   "),
                 f"Definition claim : Prop :=\n  {self.claim}.\n",
-                PRELUDE,
+                shipped("prelude"),
                 BOUNDARY,
                 "Module Checkers.\n",
                 *others,
