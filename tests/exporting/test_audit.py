@@ -9,6 +9,7 @@ import pytest
 from coq_session import needs_coq
 from helpers import ROOT
 
+import fairsearch
 from fairsearch.exporting.coq.source import coq_source
 from fairsearch.exporting.coq.theorem import BOUNDARY, shipped
 from fairsearch.formats.certificates import load_certificate
@@ -118,6 +119,25 @@ def test_windows_line_ends_and_an_odd_name_pass(tiny_script):
 def test_each_kind_of_export_reaches_coq(name, replace_coqc):
     replace_coqc("exit 0")
     assert audit(exported(name)).returncode == 0
+
+
+COUPLES = {"values": [[1]] * 4, "groups": {"g": ["a4", "a1"], "h": ["a2", "a3"]}, "version": 2}
+
+
+@pytest.mark.parametrize(
+    ("instance", "options"),
+    [
+        ({"values": [[f"-{10**1100 + 1}/7", 1], [f"1/{10**1100}", 2]]}, {"c": 10**9}),
+        ({"values": [[1], [1]], "copies": [0]}, {}),
+        (COUPLES, {"notion": "efx", "consensus": True}),
+        (COUPLES, {"consensus": True}),
+    ],
+    ids=["long fractions", "no items", "groups and EFX", "groups and the least c"],
+)
+def test_an_unusual_export_reaches_coq(instance, options, replace_coqc):
+    result = fairsearch.solve({"model": "standard", **instance}, certify=True, **options)
+    replace_coqc("exit 0")
+    assert audit(coq_source(result.certificate)).returncode == 0
 
 
 def test_every_checker_reaches_coq(tiny_script, replace_coqc):
