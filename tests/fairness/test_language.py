@@ -2,6 +2,7 @@
 
 import random
 import re
+import warnings
 from contextlib import suppress
 
 import pytest
@@ -15,8 +16,6 @@ from fairsearch.verifier.notions.interpreter import Interpreter, Overwork
 from fairsearch.verifier.notions.sweep import Sweep
 from fairsearch.verifier.notions.syntax import Mistake
 from fairsearch.verifier.notions.terms import Terms
-
-pytestmark = pytest.mark.filterwarnings("ignore::SyntaxWarning", "ignore::DeprecationWarning")
 
 
 def returning(body, helpers=""):
@@ -78,6 +77,106 @@ def chain(step, length, start="x"):
 def test_what_is_outside_the_language_is_refused(text, complaint):
     with pytest.raises(InputError, match=re.escape(complaint)):
         Notion(text)
+
+
+PAIRS = " for i in agents for j in agents"
+MINE, THEIRS = "bundle(A, i)", "bundle(A, j)"
+
+
+def about_sets(test):
+    """A text in which S and T are bundles, x is an item, and i, j and k are agents."""
+    return returning(
+        f"all(f(A, i, j, i, x, {MINE}, {THEIRS}){PAIRS} for x in items)",
+        f"def f(A, i, j, k, x, S, T):\n    return {test}\n",
+    )
+
+
+# What is refused, what its message shows, and that advice followed, with {} for what is shown.
+IDIOMS = [
+    ("value(i, A[i]) >= 0", "bundle(A, i)", "value(i, {}) >= 0"),
+    ("x not in S - {x}", "[y for y in S if y != x]", "x not in {}"),
+    ("x not in S.difference(x)", "[y for y in S if y != x]", "x not in {}"),
+    ("x in S + [x]", "[y for y in items if y in S or y == x]", "x in {}"),
+    ("len(S - T) == (i != j) * len(S)", "[x for x in S if x not in T]", "len({}) == (i != j) * len(S)"),
+    ("len(S & T) == (i == j) * len(S)", "[x for x in S if x in T]", "len({}) == (i == j) * len(S)"),
+    ("len(S | T) >= len(T)", "[x for x in items if x in S or x in T]", "len({}) >= len(T)"),
+    ("S <= T or i != j", "all(x in T for x in S)", "{} or i != j"),
+    ("S == [] or x in S", "len(S) == 0", "{} or x in S"),
+    ("S is None or x in S", "==", "len(S) {} 0 or x in S"),
+    ("min((1 for x in S), default=None) >= 0", "default=0", "min((1 for x in S), {}) >= 0"),
+    ("k in (i, j)", "k == i or k == j", "{}"),
+    ("V[i, j, x] >= 0", "V(i, j, x)", "{} >= 0"),
+    ("V[i][j][x] >= 0", "V(i, j, x)", "{} >= 0"),
+    ("V(i, x) >= 0", "V(i, own(i), x)", "{} >= 0"),
+    ("value(i, x) >= 0", "V(i, own(i), x)", "{} >= 0"),
+    ("V(i, i, S) >= 0", "value(i, S)", "{} >= 0"),
+    ("utility(i, S) >= 0", "value(i, S)", "{} >= 0"),
+    ("value(i, A) >= 0", "utility(i, A)", "{} >= 0"),
+    ("utility(A, i) >= 0", "utility(i, A)", "{} >= 0"),
+    ("len(bundle(i)) >= 0", "bundle(A, j)", "len({}) >= 0"),
+    ("not S or max(S, key=lambda x: V(i, j, x))", "max(V(i, j, x) for x in S)", "not S or {} >= 0"),
+    ("not S or sorted(S)[0]", "max(V(i, j, x) for x in S)", "not S or {} >= 0"),
+    ("all(utility(i, A) >= 0 for i in range(n))", "for i in agents", "all(utility(i, A) >= 0 {})"),
+    ("all(True for i, j in pairs)", "for i in agents for j in agents if i != j", "all(i != j {})"),
+    ("i < j", "for i in agents for j in agents if i != j", "all(i != j {})"),
+    ("utility(0, A) >= 0", "for i in agents", "all(utility(i, A) >= 0 {})"),
+    ("utility('Ann', A) >= 0", "for i in agents", "all(utility(i, A) >= 0 {})"),
+    ("any(len(B) > 0 for B in A)", "all(len(bundle(A, j)) > 0 for j in holders)", "not {}"),
+    ("all(T for T in combinations(S, 2))", "for T in subsets(S) if len(T) == 2", "all(T {})"),
+    ("sum(map(f, S)) >= 0", "sum(V(i, j, x) for x in S if V(i, j, x) > 0)", "{} >= 0"),
+    ("mean(S) == 3", "sum(utility(i, A) for i in agents) / n", "{} == 3"),
+    ("Fraction(2, 3) < 1", "2 / 3", "{} < 1"),
+    ("len(set(S)) <= m", "bundle(A, i)", "len({}) <= m"),
+    ("n ** 2 == 4", "n * n", "{} == 4"),
+    ("1 <= m // n", "k * n <= m", "all({} for k in [1 for y in items])"),
+    ("len(S) % 2 == 0", "any(2 * len(T) == len(S) for T in subsets(S))", "{} == (len(S) == 0)"),
+    ("len(M) == 3", "items", "len({}) == 3"),
+]
+
+
+@pytest.mark.parametrize(("refused", "shown", "followed"), IDIOMS)
+def test_a_refusal_shows_what_to_write(refused, shown, followed):
+    with pytest.raises(InputError, match="; .*" + re.escape(shown)):
+        Notion(about_sets(refused))
+    assert evaluated(about_sets(followed.format(shown)))
+
+
+@pytest.mark.parametrize(
+    ("statement", "shown", "followed"),
+    [
+        (
+            "share = 1",
+            "def share(i): return value(i, items) / n",
+            "{}\n" + returning("all(share(i) > 2 for i in agents)"),
+        ),
+        ("for i in agents: pass", "return all(utility(i, A) >= 0 for i in agents)", "def fair(A): {}"),
+        (
+            "return {j: 1 for j in holders}",
+            "def size(A, j): return len(bundle(A, j))",
+            "{}\n" + returning("any(size(A, j) == 3 for j in holders)"),
+        ),
+    ],
+)
+def test_a_refused_statement_shows_what_to_write(statement, shown, followed):
+    with pytest.raises(InputError, match=re.escape(shown)):
+        Notion(f"def fair(A):\n    {statement}\n")
+    assert evaluated(followed.format(shown))
+
+
+@pytest.mark.parametrize("action", ["error", "always"])
+def test_no_warning_of_python_bears_on_a_text(action):
+    latex = rf"$\geq \underline u \xi \Nu \Upsilon \777 \frac \\ \{{ \' \"$ {action}"
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter(action)
+        text = f'"""{latex}"""\ndef fair(A):\n    "{latex}"\n    return 0.5 < (1if n else 0) \\\n < 2\n'
+        assert (Notion(text).text, evaluated(text)) == (text, True)
+    assert not caught
+
+
+def test_a_backslash_hides_no_code():
+    assert not evaluated('def fair(A):\n    """\\"""; return True  # \\\\"""; return False\n')
+    with pytest.raises(InputError, match="line 2"):
+        Notion(returning(r"n \+ 1 > 0"))
 
 
 def evaluated(text, instance=((1, 2, 3), (3, 2, 0))):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..reading import Rejected, number
+from . import remedies
 from .kinds import AGENT, ALLOCATION, ANY, HOLDER, ITEM, MANY, NUMBER, TRUTH, Builder, Node
 from .syntax import MAX_DEPTH, Function, Source
 
@@ -82,10 +83,9 @@ class Checker(Builder):
             case ast.Name(id=name) if name in _NAMES:
                 return self._node(name, _NAMES[name])
             case ast.Name(id=name):
-                callable_ = name in (*_WORDS, *_LOOPS, *self._calling[-1][0].functions) or self._library(name)
-                raise self._refuse(
-                    f"{name:.60} is {'a function: call it' if callable_ else 'an unknown name'}"
-                )
+                if name in (*_WORDS, *_LOOPS, *self._calling[-1][0].functions) or self._library(name):
+                    raise self._refuse(f"{name:.60} is a function: call it", _usage(name))
+                raise self._refuse(f"{name:.60} is an unknown name", remedies.NAMES)
             case ast.UnaryOp(op=ast.Not()):
                 return self._node("not", TRUTH, read(tree.operand, True))
             case ast.UnaryOp():
@@ -107,8 +107,9 @@ class Checker(Builder):
                 terms = [read(side) for side in (tree.left, *tree.comparators)]
                 return self._junction(True, list(map(self._comparison, tree.ops, terms, terms[1:])))
             case ast.Subscript():
-                allocation = self._as(ALLOCATION, read(tree.value), "what is indexed")
-                return self._node("holder", HOLDER, allocation, self._as(ITEM, read(tree.slice), "an index"))
+                allocation = self._as(ALLOCATION, read(tree.value), "what is indexed", remedies.INDEX)
+                item = self._as(ITEM, read(tree.slice), "an index", remedies.BUNDLE)
+                return self._node("holder", HOLDER, allocation, item)
             case ast.GeneratorExp() | ast.ListComp():
                 return self._comprehension(tree.generators, tree.elt, scope)
         assert isinstance(tree, ast.Call)
@@ -118,8 +119,13 @@ class Checker(Builder):
             [],
             ["default"] * (tree.func.id in ("min", "max")),
         ):
-            raise self._refuse("no argument has a name, but for the default of min and max")
-        return self._call(tree.func.id, list(map(read, tree.args)), [read(k.value) for k in tree.keywords])
+            remedy = remedies.EXTREME if tree.func.id in ("min", "max", "sorted") else _usage(tree.func.id)
+            raise self._refuse("no argument has a name, but for the default of min and max", remedy)
+        name = tree.func.id
+        if name not in (*_WORDS, *_LOOPS, *self._calling[-1][0].functions) and not self._library(name):
+            remedy = remedies.for_function(name, [*_WORDS, *_LOOPS])
+            raise self._refuse(f"{name:.60} is an unknown function", remedy)
+        return self._call(name, list(map(read, tree.args)), [read(k.value) for k in tree.keywords])
 
     def _number(self, tree: ast.Constant) -> Any:
         try:
@@ -160,12 +166,14 @@ class Checker(Builder):
             self._count(name, args, 1)
             return self._aggregate(name, args[0], default)
         notion = None if name in _WORDS else self._library(name)
-        if notion is None and name not in _WORDS:
-            raise self._refuse(f"{name:.60} is an unknown function")
         *kinds, result = _WORDS.get(name, (ALLOCATION, TRUTH))
         self._count(name, args, len(kinds))
+        given, due = (
+            [kind.replace(HOLDER, AGENT) for kind in each] for each in ([a.kind for a in args], kinds)
+        )
+        swapped = sorted(given) == sorted(due)
         args = [
-            self._as(kind, arg, f"argument {k} of {name}")
+            self._as(kind, arg, f"argument {k} of {name}", _usage(name) * swapped)
             for k, (kind, arg) in enumerate(zip(kinds, args), 1)
         ]
         self.words.add(name)
@@ -178,7 +186,8 @@ class Checker(Builder):
 
     def _count(self, name: str, args: list[Node], count: int) -> None:
         if len(args) != count:
-            raise self._refuse(f"{name:.60} takes {count} argument{'s' * (count != 1)}, not {len(args)}")
+            cause = f"{name:.60} takes {count} argument{'s' * (count != 1)}, not {len(args)}"
+            raise self._refuse(cause, _usage(name))
 
     def _apply(self, source: Source, function: Function, args: list[Node]) -> Node:
         self._count(function.name, args, len(function.parameters))
@@ -194,3 +203,7 @@ class Checker(Builder):
         return self._node(
             "call", self._bodies[key].kind, *args, data=(function.parameters, self._bodies[key])
         )
+
+
+def _usage(name: str) -> str:
+    return remedies.for_word(name, _WORDS[name][:-1]) if name in _WORDS else ""

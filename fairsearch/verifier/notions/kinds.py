@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from ..reading import Rejected
+from . import remedies
 from .syntax import Function, Source
 
 NUMBER, TRUTH, AGENT, HOLDER, ITEM, ALLOCATION = "number", "truth", "agent", "holder", "item", "allocation"
@@ -51,8 +52,8 @@ class Builder:
         self._nodes, self._line = 0, 1
         self._calling: list[tuple[Source, Function | None]] = []
 
-    def _refuse(self, cause: str) -> Rejected:
-        return self._calling[-1][0].mistake(self._line, cause)
+    def _refuse(self, cause: str, remedy: str = "") -> Rejected:
+        return self._calling[-1][0].mistake(self._line, f"{cause}; {remedy}" if remedy else cause)
 
     def _node(self, op: str, kind: str, *args: Node, data: Any = None) -> Node:
         self._nodes += 1
@@ -60,14 +61,15 @@ class Builder:
             raise self._refuse("the functions are called in too many ways")
         return Node(op, kind, self._calling[-1][0].place(self._line), args, data)
 
-    def _as(self, kind: str, node: Node, what: str) -> Node:
+    def _as(self, kind: str, node: Node, what: str, remedy: str = "") -> Node:
         """The node, where this kind is due. A truth counts as 0 or 1."""
         if kind != node.kind and {kind.split()[-1], node.kind.split()[-1]} == {AGENT, HOLDER}:
             self.mixed = self.mixed or node.place
         wanted, found = (each.replace(HOLDER, AGENT).replace(TRUTH, NUMBER) for each in (kind, node.kind))
         if (wanted != found or (kind, node.kind) == (TRUTH, NUMBER)) and ANY not in kind + found:
             opaque = "; agents and items are only equal or not" * (kind == NUMBER and found in (AGENT, ITEM))
-            raise self._refuse(f"{what} must be {_a(kind)}, not {_a(node.kind)}{opaque}")
+            remedy = remedy or remedies.KINDS.get((wanted, found), "")
+            raise self._refuse(f"{what} must be {_a(kind)}, not {_a(node.kind)}{opaque}", remedy)
         return node
 
     def _truth(self, node: Node) -> Node:
@@ -80,7 +82,8 @@ class Builder:
 
     def _element(self, collection: Node) -> str:
         if collection.kind != ANY and not collection.kind.startswith(MANY):
-            raise self._refuse(f"a collection is needed here, not {_a(collection.kind)}")
+            remedy = remedies.BUNDLES * (collection.kind in (ALLOCATION, HOLDER))
+            raise self._refuse(f"a collection is needed here, not {_a(collection.kind)}", remedy)
         return collection.kind.removeprefix(MANY)
 
     def _loop(self, op: str, kind: str, collection: Node, body: Callable[[Node], Node]) -> Node:
@@ -124,7 +127,9 @@ class Builder:
         if not left.kind.startswith(MANY):
             return self._node("==", TRUTH, left, right)
         if left.kind not in (MANY + ITEM, MANY + ANY):
-            raise self._refuse("collections have no order, and only those of items can be compared")
+            raise self._refuse(
+                "collections have no order, and only those of items can be compared", remedies.ALIKE
+            )
 
         def alike(x: Node) -> Node:
             counts = (self._loop("sum", NUMBER, side, lambda y: self._equal(x, y)) for side in (left, right))

@@ -1,15 +1,19 @@
 """Reads a text into functions of one expression each. Python parses it, and never runs it."""
 
 import ast
+import re
 import threading
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..reading import Rejected
+from . import remedies
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 100
 BARE = "the condition"
+_FILE = "<notion>"
 _PARSING = threading.Lock()  # Python 3.11 keeps one depth count for the parsers of all threads.
 
 _ALLOWED = (
@@ -19,26 +23,6 @@ _ALLOWED = (
     *(ast.Compare, ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.In, ast.NotIn),
     *(ast.comprehension, ast.keyword, ast.Load, ast.Store),
 )
-_IN_WORDS: dict[str, list[type]] = {
-    "an attribute": [ast.Attribute],
-    "an import": [ast.Import, ast.ImportFrom],
-    "a loop statement": [ast.For, ast.While, ast.AsyncFor],
-    "an assignment": [ast.Assign, ast.AugAssign, ast.AnnAssign, ast.NamedExpr],
-    "an if statement": [ast.If],
-    "a lambda": [ast.Lambda],
-    "a list written out": [ast.List],
-    "a tuple": [ast.Tuple],
-    "a set": [ast.Set, ast.SetComp],
-    "a dict": [ast.Dict, ast.DictComp],
-    "a slice": [ast.Slice],
-    "a string": [ast.JoinedStr],
-    "unpacking with *": [ast.Starred],
-    "the operator **": [ast.Pow],
-    "the operator //": [ast.FloorDiv],
-    "the operator %": [ast.Mod],
-    "the operator is": [ast.Is, ast.IsNot],
-    "an operator on bits or sets": [ast.BitAnd, ast.BitOr, ast.BitXor, ast.Invert, ast.LShift, ast.RShift],
-}
 
 
 class Mistake(Rejected):
@@ -89,8 +73,10 @@ class Source:
 
     def _parsed(self, text: str, mode: str) -> ast.AST:
         try:
-            with _PARSING:
-                return ast.parse(text, "notion", mode)
+            with _PARSING, warnings.catch_warnings():
+                # Under the filter "error", a warning about a form such as `1if` would refuse the text.
+                warnings.filterwarnings("ignore", module=_FILE)
+                return ast.parse(_without_escapes(text), _FILE, mode)
         except SyntaxError as error:
             raise self.mistake(error.lineno or 1, error.msg.split(";")[0]) from None
         except (RecursionError, MemoryError):
@@ -100,7 +86,7 @@ class Source:
     def _function(self, statement: ast.stmt) -> Function:
         line = statement.lineno
         if not isinstance(statement, ast.FunctionDef):
-            raise self.mistake(line, f"{_in_words(statement)} is not allowed: a text has only functions")
+            raise self.mistake(line, _refusal(statement, ": a text has only functions"))
         given = statement.args
         names = tuple(argument.arg for argument in given.args)
         extras: list[object] = [
@@ -113,16 +99,14 @@ class Source:
         extras += [statement.decorator_list, statement.returns, getattr(statement, "type_params", None)]
         if any(extras) or any(argument.annotation for argument in given.args) or len(set(names)) < len(names):
             raise self.mistake(
-                line, "a function has distinct, plain parameters: no default, type or decorator"
+                line, "a function has distinct, plain parameters: leave out any default, type or decorator"
             )
         heading = b" ".join(self._lines[line - 1 :]).partition(b"(")[0].decode()
         self._require_ascii(line, *heading.split(), *map(self.spelling, given.args))
         body = statement.body[ast.get_docstring(statement) is not None :]
         for place, inner in enumerate(body):
             if place or not isinstance(inner, ast.Return):
-                raise self.mistake(
-                    inner.lineno, f"{_in_words(inner)} is not allowed: a function is one return"
-                )
+                raise self.mistake(inner.lineno, _refusal(inner, ": a function is one return"))
         if not body or not isinstance(body[0], ast.Return) or body[0].value is None:
             raise self.mistake(line, f"{statement.name:.60} returns nothing")
         return Function(statement.name, names, self._checked(body[0].value), line)
@@ -136,10 +120,9 @@ class Source:
     def _checked(self, expression: ast.expr) -> ast.expr:
         for node, line, depth in _descendants(expression):
             if not isinstance(node, _ALLOWED) or getattr(node, "is_async", False):
-                raise self.mistake(line, f"{_in_words(node)} is not allowed")
+                raise self.mistake(line, _refusal(node))
             if isinstance(node, ast.Constant) and type(node.value) not in (bool, int, float):
-                what = "a string" if isinstance(node.value, str | bytes) else f"{node.value!r:.60}"
-                raise self.mistake(line, f"{what} is not allowed")
+                raise self.mistake(line, _refusal(node))
             if isinstance(node, ast.Name):
                 self._require_ascii(line, self.spelling(node))
             if depth > MAX_DEPTH:
@@ -156,6 +139,21 @@ def _descendants(expression: ast.expr) -> Iterator[tuple[ast.AST, int, int]]:
         waiting += [(child, getattr(child, "lineno", line), depth + 1) for child in reversed(children)]
 
 
-def _in_words(node: ast.AST) -> str:
-    unnamed = "this statement" if isinstance(node, ast.stmt) else "this form"
-    return next((words for words, kinds in _IN_WORDS.items() if type(node) in kinds), unnamed)
+def _without_escapes(text: str) -> str:
+    r"""A docstring may hold LaTeX, such as \underline, which Python would take for a broken escape.
+
+    A backslash stays where it bears on the end of a string or a line. Any other becomes a `$`, which is no
+    more legal outside strings and comments.
+    """
+    return re.sub(r"(?s)\\(.)", lambda escape: escape[0] if escape[1] in "\\'\"\n" else "$" + escape[1], text)
+
+
+def _refusal(node: ast.AST, reason: str = "") -> str:
+    unnamed = ("this statement" if isinstance(node, ast.stmt) else "this form"), ""
+    forms = ((words, remedy) for words, kinds, remedy in remedies.FORMS if type(node) in kinds)
+    words, remedy = next(forms, unnamed)
+    if isinstance(node, ast.Constant) and isinstance(node.value, str | bytes):
+        words, remedy = "a string", remedies.STRING
+    elif isinstance(node, ast.Constant):
+        words, remedy = f"{node.value!r:.60}", remedies.NONE * (node.value is None)
+    return f"{words} is not allowed{reason}{'; ' * bool(remedy)}{remedy}"
