@@ -90,6 +90,13 @@ ADVICE = {
     "agent_typo.csv": {
         "keep=Anne": [[[6, 4], [0, 0], [0, 0]], [[0, 0], [0, 0], [3, 0]], [[0, 0], [0, 0], [5, 3]]]
     },
+    "bids-with-title.csv": {"agent=email": [[10, 3], [-4, 8]]},
+    "paper,title,pc,bid/1,Socks,Ann,6/2,Maps,Ann,4/1,Socks,Bo,5/2,Maps,Bo,3": {"agent=pc": TWO},
+    "entry,email,bid,seen/Socks,a@x,6,1/Maps,a@x,4,1/Socks,b@x,5,1/Maps,b@x,3,1": {
+        "agent=2,item=1,value=3": TWO
+    },
+    "name,email,paper,bid/Ann,a@x,p,6/Ann,a@x,q,4/Ann,b@x,p,5/Ann,b@x,q,3": {"agent=email": TWO},
+    "name,email,paper,bid/Ann,a@x,p,6/Ann,b@x,q,3/Bo,c@x,p,1": {"agent=email": [[6, 0], [0, 3], [1, 0]]},
     "blanks.csv": {"--blank 0": [[6, 0, 1], [0, 3, 2]]},
     "blank_last.csv": {"--blank 0": [[6, 4, 0], [5, 3, 2]]},
     "multiselect.csv": {"skip=slots": TWO},
@@ -114,6 +121,16 @@ def test_every_piece_of_advice_leads_to_the_instance_it_names(cli, file, rows):
         assert [result.json[key] for key in ("model", "values")] == [
             Instance(values, model=model).to_dict()[key] for key in ("model", "values")
         ]
+
+
+def test_the_advice_on_a_conferences_bids_leads_to_reviewers_by_papers(cli):
+    command = ["convert", TABLES / "bids-all.csv", "--out", "i.json", "--json"]
+    for flag in ("--columns value=preference", "--blank 0"):
+        assert FLAG.findall(cli(*command).err) == [flag]
+        command += flag.split()
+    result = cli(*command).json
+    assert result["agents"] == [f"{name}@example.org" for name in ("ann", "bo", "cy")]
+    assert result["values"] == [[10, 1, 2], [-5, 20, 0], [3, 0, 7]]
 
 
 def test_differences_are_never_negated_in_silence():

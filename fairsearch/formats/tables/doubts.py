@@ -64,9 +64,27 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
     if len(columns) == 2 and columns[0] in keys and not (advice and table.is_text(columns[0])):
         advice += f"; if each row holds one value, use convert --columns agent={known[0] + 1}"
         advice += f",item={columns[0] + 1},value={columns[1] + 1}"
+    elif not advice and not roles.paired:
+        advice = _one_value_advice(table, roles, keys)
     names = [k for k in keys if k in roles.other and not table.repeats(k) and not roles.paired]
     others = "".join(f" or, if they are two people, use {table.flag('agent', k)}" for k in names[-1:])
     return advice or f": delete the row that does not count{others}"
+
+
+def _one_value_advice(table: Table, roles: Roles, keys: list[int]) -> str:
+    """For a list of bids: several rows repeat a name, and a column whose cells recur tells them apart."""
+    label = roles.of["agent"]
+    values = sorted(roles.values, key=lambda k: (table.role(k) != "value", -k))
+    recurring = [k for k in keys if k not in values[:1] and table.repeats(k) and all(table.cells(k))]
+    if not values or not recurring or len(table.body) - len({*table.cells(label)}) < 2:
+        return ""
+    other = max(recurring, key=lambda k: (table.holds_addresses(k), table.is_text(k)))
+    swapped = table.holds_addresses(other) or table.role(other) in ("agent", "name")
+    agent, item = (other, label) if swapped else (label, other)
+    return (
+        f"; if each row holds one value, use convert --columns agent={agent + 1},item={item + 1},"
+        f"value={values[0] + 1}; if not, delete the rows that do not count"
+    )
 
 
 def _of_layout(table: Table, roles: Roles, reading: Reading, values: dict[str, Any]) -> Iterator[str]:

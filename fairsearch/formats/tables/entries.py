@@ -126,6 +126,7 @@ def _by_value(table: Table, roles: Roles, names: Names) -> _Entries:
         agent, second, item = key
         if seen.setdefault(key, number) != number:
             advice = "".join(table.pairs_advice(k, roles.of["agent"]) for k in roles.other if not second)
+            advice += "".join(table.namesakes_advice(k, roles.of["agent"]) for k in roles.other)
             said = ", ".join(map(brief, filter(None, key)))
             raise InputError(f"row {number}: repeats row {seen[key]} ({said}){advice}")
         if (agent, second) not in entries.cells:

@@ -56,7 +56,7 @@ def find_label(table: Table, rows: str | None, survey: bool) -> int | None:
         *[first] * (worded and not aside),
         *(k for k in named if k in distinct),
         # In a survey, someone who answers twice is still one agent.
-        *(named + [k for k in texts if all("@" in cell for cell in cells(k))]) * survey,
+        *(named + [k for k in texts if table.holds_addresses(k)]) * survey,
         *[first] * (worded and not (survey and is_metadata(heading(first), survey))),
         *(k for k in columns if _holds_ids(table, k, k in leading)),
         *short,

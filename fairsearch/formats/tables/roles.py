@@ -72,6 +72,7 @@ def _is_long(table: Table, found: dict[str, int]) -> bool:
     if agent is None:
         melted = any(table.heading(k) == "variable" and table.repeats(k) for k in spare)  # By pandas or R.
         keyed = named or (len(table.columns) == 3 and len(spare) == 1 and table.repeats(*spare))
+        keyed = keyed or (item is not None and bool(_agent_candidates(table, item, spare)))
         return valued and (melted or (item is not None and table.repeats(item) and keyed))
     repeats = table.repeats(agent, *(found[role] for role in PAIRED if role in found))
     if item is None:
@@ -79,6 +80,15 @@ def _is_long(table: Table, found: dict[str, int]) -> bool:
     if not valued:
         return repeats and (named or table.repeats(item))
     return repeats or (named and all(table.is_text(k) or table.role(k) for k in spare))
+
+
+def _agent_candidates(table: Table, item: int, spare: list[int]) -> list[int]:
+    """The columns that tell an item's rows apart, the likeliest first. None if some column names each row."""
+    texts = [k for k in spare if table.is_text(k) and all(table.cells(k)) and not is_stamp(table, k)]
+    if not all(map(table.repeats, texts)):
+        return []
+    keys = [k for k in texts if not table.repeats(item, k)]
+    return sorted(keys, key=lambda k: (not table.holds_addresses(k), -len({*table.cells(k)})))
 
 
 def _long(table: Table, found: dict[str, int]) -> Roles:
@@ -101,11 +111,12 @@ def _long(table: Table, found: dict[str, int]) -> Roles:
                     f"row {table.top}: {table.name(found[role])} or {table.name(k)} could hold the {role}s: "
                     f"say which, as in {table.flag(role, found[role])}"
                 )
-    if needed and (len(needed) != len(spare) or (len(needed) > 1 and "value" in needed)):
-        raise InputError(
-            f"row {table.top}: the column '{needed[0]}' is missing; name it with "
-            f"convert --columns {needed[0]}=HEADING"
-        )
+    candidates = _agent_candidates(table, found["item"], spare) if needed == ["agent"] else []
+    if candidates and table.holds_addresses(candidates[0]):
+        spare.sort(key=lambda k: k != candidates[0])
+    elif needed and (len(needed) != len(spare) or (len(needed) > 1 and "value" in needed)):
+        flag = table.flag("agent", candidates[0]) if candidates else f"convert --columns {needed[0]}=HEADING"
+        raise InputError(f"row {table.top}: the column '{needed[0]}' is missing; name it with {flag}")
     for role in needed:
         found[role] = column = spare.pop(0)
         if role == "value" and table.role(column) == "rank":
@@ -121,6 +132,7 @@ def _long(table: Table, found: dict[str, int]) -> Roles:
         meaning = table.role(column)
         usable = meaning in ("copies", "group") and meaning not in found
         advice = "" if found.keys() & {*PAIRED} else table.pairs_advice(column, found["agent"])
+        advice = advice or table.namesakes_advice(column, found["agent"])
         advice = f"; to use it: {table.flag(str(meaning), column)}" if usable else advice
         table.doubts.append(f"ignored {table.name(column)}{advice}")
     return Roles("values", found, [found["value"]], other)

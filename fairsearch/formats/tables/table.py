@@ -79,6 +79,9 @@ class Table:
         kind = self.kind(column)
         return kind in ("words", "times") or (kind == "truths" and not any(map(is_value, self.cells(column))))
 
+    def holds_addresses(self, column: int) -> bool:
+        return all("@" in cell for cell in self.cells(column))
+
     def repeats(self, *columns: int) -> bool:
         return len(set(zip(*map(self.cells, columns)))) < len(self.body)
 
@@ -95,6 +98,12 @@ class Table:
         plain = heading.isidentifier() and heading != "none" and headings.count(heading.casefold()) == 1
         by_heading = plain or (heading and str(column + 1) in headings)
         return f"convert --columns {meaning}={shlex.quote(heading) if by_heading else column + 1}"
+
+    def namesakes_advice(self, column: int, agents: int) -> str:
+        """Advice, if the column has more e-mail addresses than there are agents' names."""
+        if not self.holds_addresses(column) or len({*self.cells(column)}) <= len({*self.cells(agents)}):
+            return ""
+        return f"; if each address is an agent, use {self.flag('agent', column)}"
 
     def pairs_advice(self, column: int, agents: int) -> str:
         """Advice, if the column holds the agents' names. An agent's own differences are 0."""
