@@ -105,7 +105,7 @@ def test_a_header_is_no_tie(saved, header):
     [
         "a b/c d rival",
         "De Wit,To Ki/Bo,No",
-        "a,b/a,d/b,c",
+        "a,b/a,d/d,c",
         "v1 v2/u1 u2",
         "node1 node2/node3 node4 rival",
         "agent1,agent2/agent2,x/x,y",

@@ -1,8 +1,7 @@
-"""Edge lists as text, with what their comments say, and Pajek's files."""
+"""Edge lists as text, with what their comments say."""
 
 import ast
 import re
-import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -17,31 +16,6 @@ from fairsearch.formats.text import damage_reported, located
 from fairsearch.model.errors import InputError, brief, warn
 
 COMMENT = re.compile(r'(?m)^[ \t]*"?[#%](.*)$')
-
-
-def from_pajek(text: str) -> EdgeList:
-    """networkx gives a file with both arcs and edges one direction, so the sections are read here."""
-    names: dict[str, str] = {}
-    edges, section = [], ""
-    for number, line in enumerate(COMMENT.sub("", text).split("\n"), 1):
-        with damage_reported("Pajek"):
-            cells = shlex.split(line.replace("'", "\0"))
-            if line.lstrip().startswith("*"):
-                section = cells[0].lower()
-                if section == "*vertices":
-                    names = {str(k): str(k) for k in range(1, min(int(cells[1]), len(text)) + 1)}
-                elif section not in ("*network", "*arcs", "*edges"):
-                    raise InputError(
-                        f"line {number}: Pajek's {brief(cells[0])} is not read: save arcs or edges"
-                    )
-            elif len(cells) > 1 and section == "*vertices":
-                names[cells[0]] = cells[1].replace("\0", "'")
-            elif cells and section != "*vertices":
-                edge = Edge(f"line {number}", names[cells[0]], names[cells[1]], directed=section == "*arcs")
-                edges.append((edge, {"weight": cells[2]} if is_numeric("".join(cells[2:3])) else {}))
-    if len(set(names.values())) < len(names):
-        raise InputError("two vertices have the same label")
-    return EdgeList(with_attributes(edges), list(names.values()), first=1)
 
 
 def from_text(text: str) -> EdgeList:

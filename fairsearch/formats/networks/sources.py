@@ -1,6 +1,5 @@
 """Networks from files, networkx graphs, data frames and lists of edges."""
 
-import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -9,12 +8,16 @@ from typing import Any
 import numpy as np
 
 from fairsearch.formats.jsontext import parse_json
-from fairsearch.formats.networks.lines import COMMENT, from_pajek, from_text
+from fairsearch.formats.networks.gml import from_gml
+from fairsearch.formats.networks.lines import COMMENT, from_text
+from fairsearch.formats.networks.markup import from_markup
+from fairsearch.formats.networks.nodelinks import from_node_links
+from fairsearch.formats.networks.pajek import from_pajek
 from fairsearch.formats.networks.rows import Stated, from_rows
 from fairsearch.formats.networks.ties import Edge, EdgeList, Network, tied, with_attributes
 from fairsearch.formats.tables.frames import frame_grid
 from fairsearch.formats.tables.reading import Reading
-from fairsearch.formats.text import damage_reported, decode, is_path, located, read_bytes, suffix
+from fairsearch.formats.text import decode, is_path, located, read_bytes, suffix
 from fairsearch.model.errors import InputError, brief, inform, some, warn
 from fairsearch.model.values import is_list
 from fairsearch.runtime.files import PathLike
@@ -43,11 +46,11 @@ def load_network(graph: Any, directed: bool | None = None) -> Network:
 
 def _from_object(graph: Any) -> EdgeList:
     if hasattr(graph, "is_directed") and hasattr(graph, "nodes"):
-        return _from_networkx(graph, {node: str(node) for node in graph.nodes})
+        return _from_networkx(graph)
     if type(graph).__module__.startswith("networkx") and "Edge" in type(graph).__name__:
         return _from_view(graph)
     if isinstance(graph, Mapping) and ("links" in graph or "edges" in graph):
-        return _from_node_links(graph)
+        return from_node_links(graph)
     if frame := frame_grid(graph, Reading()):
         return from_rows(frame[0], Stated())
     if isinstance(graph, Mapping | bytes) or not isinstance(graph, Iterable):
@@ -90,38 +93,13 @@ def _name(node: Any) -> str:
     return str(node).removesuffix(".0") if isinstance(node, float | np.floating) else str(node)
 
 
-def _from_networkx(graph: Any, names: Mapping[Any, str]) -> EdgeList:
-    defaults = graph.graph.get("edge_default", {})
+def _from_networkx(graph: Any) -> EdgeList:
+    defaults, directed = graph.graph.get("edge_default", {}), graph.is_directed()
     edges = (
-        (
-            Edge(f"edge {brief(a)} to {brief(b)}", names[a], names[b], directed=graph.is_directed()),
-            defaults | data,
-        )
+        (Edge(f"edge {brief(a)} to {brief(b)}", str(a), str(b), directed=directed), defaults | data)
         for a, b, data in graph.edges(data=True)
     )
-    return EdgeList(with_attributes(edges), list(names.values()))
-
-
-def _from_node_links(document: Mapping[str, Any]) -> EdgeList:
-    import networkx
-
-    with damage_reported("node-link"):
-        # The key's name and default differ between releases of networkx.
-        graph = networkx.MultiDiGraph() if document.get("directed") else networkx.MultiGraph()
-        graph.add_nodes_from((node.get("id", k), node) for k, node in enumerate(document.get("nodes", ())))
-        for link in document.get("links", document.get("edges")):
-            rest = {key: value for key, value in link.items() if key not in ("source", "target")}
-            graph.add_edges_from([(link["source"], link["target"], rest)])
-    return _from_networkx(graph, _labels(graph))
-
-
-def _labels(graph: Any) -> dict[Any, str]:
-    """Gephi and igraph keep a node's name apart from its id."""
-    for key in ("label", "Label", "name"):
-        names = {node: str(data.get(key, "")).strip() for node, data in graph.nodes(data=True)}
-        if all(names.values()) and len(set(names.values())) == len(names):
-            return names
-    return {node: str(node) for node in graph.nodes}
+    return EdgeList(with_attributes(edges), [*map(str, graph.nodes)])
 
 
 def _from_file(path: PathLike) -> EdgeList:
@@ -129,13 +107,15 @@ def _from_file(path: PathLike) -> EdgeList:
     if content.startswith(b"PK\x03\x04"):
         from fairsearch.formats.workbooks import xlsx_grid
 
-        return from_rows(xlsx_grid(content, None), Stated(spreadsheet=True))
+        return from_rows(xlsx_grid(content, None, flags=False), Stated(spreadsheet=True))
     if re.search(rb"<(graphml|gexf)\b", content[:4096]):
-        return _from_markup("GraphML" if b"<graphml" in content[:4096] else "GEXF", content)
+        return from_markup("GraphML" if b"<graphml" in content[:4096] else "GEXF", content)
     text = decode(content)
     head = COMMENT.sub("", text[:8192]).lstrip()
+    if head.startswith("<") and (root := re.search(r"<(?:\w+:)?(graphml|gexf)\b", text)):
+        return from_markup("GraphML" if root[1] == "graphml" else "GEXF", text)
     if re.search(r"(?m)^\s*graph\s*\[", head):
-        return _from_markup("GML", text)
+        return from_gml(text)
     if re.match(r"(?i)\*(network|vertices)", head):
         return from_pajek(text)
     if head.startswith(("{", "[")):
@@ -147,17 +127,3 @@ def _from_file(path: PathLike) -> EdgeList:
             "an adjacency list, such as LGL, is not read: save the network as an edge list, GraphML or GML"
         )
     return from_text(text)
-
-
-def _from_markup(kind: str, content: Any) -> EdgeList:
-    import networkx
-
-    with damage_reported(kind):
-        if kind == "GML":
-            graph = networkx.parse_gml(content.encode("ascii", "xmlcharrefreplace").decode(), label=None)
-        else:
-            graph = (networkx.read_gexf if kind == "GEXF" else networkx.read_graphml)(io.BytesIO(content))
-    if kind == "GEXF" and any("weight" in data for *_, data in graph.edges(data=True)):
-        # The format's default, which Gephi leaves out.
-        graph.graph["edge_default"] = {"weight": 1} | graph.graph.get("edge_default", {})
-    return _from_networkx(graph, _labels(graph))

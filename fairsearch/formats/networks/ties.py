@@ -159,13 +159,27 @@ def tied(listed: EdgeList, directed: bool | None) -> Network:
                 if edge.time is None or earlier.time is None or edge.time == earlier.time:
                     raise InputError(
                         f"{edge.place}: {brief(pair[0])} and {brief(pair[1])} already have a tie of another "
-                        f"weight, from {earlier.place}"
+                        f"weight, from {earlier.place}: keep one edge, with the weight that counts"
                     )
                 replaced += arc == pair
             chosen[arc] = max(earlier, edge, key=lambda candidate: candidate.time or 0)
     if replaced:
         warn(f"kept the latest weight of each tie that changes over time, and left out {replaced:,} more")
+    _doubt_repeats(edges)
     return Network(people, {arc: edge.weight for arc, edge in chosen.items()}, listed.first)
+
+
+def _doubt_repeats(edges: list[Edge]) -> None:
+    """Parallel edges often stand for a stronger tie."""
+    seen = set()
+    for edge in edges:
+        if (key := (edge.source, edge.target, edge.time)) in seen:
+            warn(
+                f"{edge.place} repeats a tie, and a repeated tie counts once; if it is meant to be stronger, "
+                "write one edge with the whole weight"
+            )
+            return
+        seen.add(key)
 
 
 def _doubt_names(people: list[str]) -> None:
