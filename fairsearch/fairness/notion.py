@@ -209,10 +209,10 @@ def read_notion(notion: object) -> Notion:
     given = os.fsdecode(notion)
     if "def fair" in given:
         return Notion(given)
-    whole = not isinstance(notion, str) or (given.endswith(_SUFFIX) and os.path.exists(given))
+    whole = not isinstance(notion, str) or (given.lower().endswith(_SUFFIX) and os.path.exists(given))
     words = [given] if whole else tokens(given)
     parts: list[str | _Custom] = [
-        _from_file(w) if whole or w.endswith(_SUFFIX) else _spelled(w) for w in words
+        _from_file(w) if whole or w.lower().endswith(_SUFFIX) else _spelled(w) for w in words
     ]
     for word, part in zip(words, parts):
         if isinstance(part, str) and part not in BUILT_IN and part not in CONNECTIVES:

@@ -76,7 +76,8 @@ def decode(content: bytes, encoding: str | None = None, advice: str = "") -> str
     try:
         text = files.decode(content, encoding, advice)
     except files.Unreadable as error:
-        raise InputError(str(error)) from None
+        binary = encoding is None and b"\0" in content
+        raise InputError("this is not a text file" if binary else str(error)) from None
     except (LookupError, UnicodeError):
         raise InputError(f"{brief(encoding)} is not a known encoding") from None
     if not text.strip():

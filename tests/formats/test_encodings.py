@@ -60,3 +60,14 @@ def test_a_long_notion_is_not_cut_short(tmp_path):
     (tmp_path / "a.notion").write_text(NOTION + "#" * 20_000 + "\nwrong", "utf-32")
     with pytest.raises(InputError, match="20,000 characters"):
         read_notion(tmp_path / "a.notion")
+
+
+def test_a_picture_is_not_taken_for_text_in_a_code_page(tmp_path):
+    (tmp_path / "a.png").write_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
+    with pytest.raises(InputError, match="not a text file"):
+        load(tmp_path / "a.png")
+
+
+def test_a_notions_extension_in_capitals(tmp_path):
+    (tmp_path / "A.NOTION").write_text(NOTION, "utf-8")
+    assert read_notion(str(tmp_path / "A.NOTION")).text == NOTION

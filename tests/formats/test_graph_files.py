@@ -99,6 +99,7 @@ def test_two_graphs_are_refused_and_read_once_they_are_one(ties):
         (gml("weight 3", '# a 5" disk'), 3),
         (gml("weight 3", 'directed "false"'), 3),
         (pajek("*Edges\n2 1 rival"), -HALF),
+        (pajek('*Edges\n2 1 l "rival"'), -HALF),
         (pajek('*Edges :2 "dislikes"\n2 1 3'), -3),
         (pajek("*Edges\n2 1 3 sign -1"), -3),
         (node_links({}, directed="false"), HALF),

@@ -38,9 +38,9 @@ def from_pajek(text: str) -> EdgeList:
 
 
 def _cells(line: str) -> list[str]:
-    """Only double quotes mean anything."""
+    """An apostrophe is part of a name."""
     lexer = shlex.shlex(line, posix=True)
-    lexer.whitespace_split, lexer.quotes, lexer.commenters, lexer.escape = True, '"', "", ""
+    lexer.whitespace_split, lexer.quotes, lexer.commenters = True, '"', ""
     return [*lexer]
 
 
