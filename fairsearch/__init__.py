@@ -137,7 +137,12 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         for module, names in _HOMES.items():
             if name in names.split():
-                return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+                from fairsearch.runtime.interrupts import imports_uninterrupted
+                from fairsearch.runtime.public import guarded
+
+                with imports_uninterrupted():
+                    found = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+                return globals().setdefault(name, found if isinstance(found, type) else guarded(found))
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -20,6 +20,7 @@ import typer
 
 import fairsearch
 from fairsearch.cli import main as command_line
+from fairsearch.cli.app import application
 
 RELEASES = Path(__file__).resolve().parent.parent / "tests" / "releases"
 
@@ -103,7 +104,7 @@ def interface() -> dict[str, Any]:
         if inspect.isclass(value):
             fields = [f.name for f in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
             attributes[name] = sorted({*fields, *(key for key in dir(value) if not key.startswith("_"))})
-    group: Any = typer.main.get_command(command_line._app([]))
+    group: Any = typer.main.get_command(application([]))
     flags = {
         name: [flag for parameter in command.params for flag in parameter.opts]
         for name, command in group.commands.items()

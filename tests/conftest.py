@@ -4,6 +4,7 @@ import os
 import sys
 import tempfile
 import threading
+import time
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,7 +13,7 @@ import pytest
 from hypothesis import settings
 
 from fairsearch.cli.main import run
-from fairsearch.runtime import threads
+from fairsearch.runtime import interrupts, threads
 from fairsearch.runtime.clock import Deadline
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
@@ -42,6 +43,12 @@ def no_threads_from_earlier_tests(monkeypatch):
         monkeypatch.setattr(threads, "_other_threads", lambda: others() - native)
 
 
+@pytest.fixture(autouse=True)
+def nothing_is_stopped_by_force(monkeypatch):
+    """Whether work wraps up within its grace depends on the machine. A test that wants force asks for it."""
+    monkeypatch.setattr(interrupts, "_GRACE_SECONDS", float("inf"))
+
+
 class _Cut(list):
     """Stands in for the list that a deadline, and those made from it, consult at every look."""
 
@@ -50,7 +57,7 @@ class _Cut(list):
 
     def __bool__(self):
         if not len(self) and self.condition():
-            self.append(True)
+            self.append(time.monotonic())
         return len(self) > 0
 
 

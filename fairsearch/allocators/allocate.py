@@ -26,9 +26,9 @@ from fairsearch.model.result import Result
 from fairsearch.runtime.child import tell
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.compiling.native import native
-from fairsearch.runtime.interrupts import interruptible
+from fairsearch.runtime.interrupts import Interrupted, interruptible
 from fairsearch.runtime.progress import Progress, Reporter, reporter
-from fairsearch.runtime.workers import stream
+from fairsearch.runtime.workers import Workers
 
 METHODS = ("discrepancy", "truthful", "consensus", "round-robin", "random", "local-search", "two-agent")
 SPOILT = "polishing would spoil the guarantee: the polished allocation, reported apart, is not truthful"
@@ -42,9 +42,11 @@ _PLAIN, _CONSENSUS = Fairness(0), Fairness(0, consensus=True)
 class AllocateResult(Result):
     """`c` is the true least c of `allocation`, before any polishing, and `seed` repeats it.
 
-    There is no status unless time ran out: then it is `unknown`, and there is no c and no allocation. The
-    three mechanisms add the measured `discrepancy`, a whole number `T` at or above it, and the proven `bound`
-    of 14 T, which is `vacuous` if no two bundles hold more items than that between them.
+    There is no status unless time ran out before there was an allocation, or the worker died. Then it is
+    `unknown`, with the c and the allocation that had been reached, if any.
+
+    The three mechanisms add the measured `discrepancy`, a whole number `T` at or above it, and the proven
+    `bound` of 14 T, which is `vacuous` if no two bundles hold more items than that between them.
     """
 
     status: str | None = None
@@ -104,20 +106,31 @@ def allocate(
         return unknown(seconds=deadline.elapsed)
     instance._refuse_groups("allocate")
     results = partial(_results, instance, method, seed, polish)
-    if time_limit is None:
-        return list(results(report))[-1]
+    reached: list[AllocateResult] = []
+
+    def latest() -> AllocateResult:
+        return reached[-1] if reached else unknown(seconds=deadline.elapsed)
 
     def in_a_worker() -> AllocateResult:
-        latest = None
-        events: Iterator[Progress | AllocateResult] = stream(partial(results, tell), deadline)
-        for event in events:
-            if isinstance(event, Progress):
-                report(event)
-            else:
-                latest = event
-        return unknown(seconds=deadline.elapsed) if latest is None else latest
+        with Workers() as workers:
+            workers.start(0, partial(results, tell))
+            for _, event in workers.events(deadline):
+                if isinstance(event, Progress):
+                    report(event)
+                elif isinstance(event, AllocateResult):
+                    reached[:] = [event]
+                elif event.killed:
+                    return replace(latest(), status="unknown")
+        return latest()
 
-    return interruptible(deadline, in_a_worker)
+    if time_limit is not None:
+        return interruptible(deadline, in_a_worker)
+    try:
+        for result in results(report):
+            reached[:] = [result]
+    except KeyboardInterrupt:
+        raise Interrupted(latest()) from None
+    return latest()
 
 
 def _results(

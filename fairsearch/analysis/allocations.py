@@ -105,16 +105,10 @@ def allocations(
             return _listed(loaded, task, None, limit, deadline, take, report)
         # Single items of one type are counted by a formula. Items with copies stay apart.
         reduced = reduce(loaded, [x if copies > 1 else -1 for x, copies in enumerate(loaded.copies)])
-        task = partial(_batches, Question(reduced, fairness), wanted)
+        task = partial(_batches, loaded, Question(reduced, fairness), wanted)
         return _listed(loaded, task, reduced, limit, deadline, take, report)
 
-    try:
-        loaded = load_within(instance, deadline)
-    except LoadTimeout:
-        loaded = None
-
-    def work() -> AllocationsResult:
-        total, status = (0, "unknown") if loaded is None else listed(loaded)
+    def result(total: int, status: str) -> AllocationsResult:
         return AllocationsResult(
             status=status,
             count=total,
@@ -126,7 +120,11 @@ def allocations(
             allocations=None if count or each else tuple(kept),
         )
 
-    return interruptible(deadline, work)
+    try:
+        loaded = load_within(instance, deadline)
+    except LoadTimeout:
+        return result(0, "unknown")
+    return interruptible(deadline, lambda: result(*listed(loaded)), lambda: result(len(kept), "unknown"))
 
 
 def _listed(
@@ -171,10 +169,12 @@ def _text_batches(instance: Instance, notion: Notion, timed: bool, wanted: int |
         yield None
 
 
-def _batches(question: Question, wanted: int | None) -> Iterator[tuple[int, Array] | None]:
+def _batches(
+    instance: Instance, question: Question, wanted: int | None
+) -> Iterator[tuple[int, Array] | None]:
     """How many allocations each batch stands for and, until so many are sent, the batch; then None."""
     sent = 0
-    for batch in enumeration.every_fair(question) or enumeration.some_fair(question):
+    for batch in enumeration.fair_allocations(instance, question):
         if len(batch):
             shown = batch[: None if wanted is None else max(0, wanted - sent)]
             if len(shown) and not walk.fair_among(question, shown).all():

@@ -99,34 +99,41 @@ def check(
     name = result_name(notion, fairness)
     if time_limit is not None and not pareto and isinstance(fairness, Fairness):
         raise InputError("time-limit applies only to pareto, and to notions other than ef, ef1 and efx")
+    unloaded: Any = None
+    result = CheckResult(c=unloaded, consensus=bool(consensus), fair=None, envy=(), notion=name)
     try:
         instance = load_within(instance, deadline)
     except LoadTimeout:
-        unloaded: Any = None
-        return CheckResult(c=unloaded, consensus=bool(consensus), fair=None, envy=(), notion=name)
+        return result
     if pareto:
         require_utilities(instance, "pareto")
     counts = load_counts(instance, allocation)
-    envy = tuple(_consensus_envy(instance, counts) if consensus else _plain_envy(instance, counts))
-    least = max((pair.c for pair in envy), default=0)
-    result = CheckResult(c=least, consensus=bool(consensus), fair=None, envy=envy, notion=name)
-    if instance.model != "asymmetric":
-        exact = map(ratio, utilities(instance, counts), instance._denominators)
-        result = replace(result, utilities=dict(zip(instance.agents, exact)))
-    if isinstance(fairness, Fairness) and (c is not None or name != "ef"):
-        past_c = ((pair.agent, pair.towards) for pair in envy if pair.c > fairness.c)
-        unfair = tuple(past_c if fairness.notion.graded else _rejecting(instance, counts, fairness))
-        result = replace(result, fair=not unfair, unfair=unfair)
 
     def work() -> CheckResult:
-        judged = result
+        nonlocal result
+        result = _with_envy(result, instance, counts, fairness, judged=c is not None or name != "ef")
         if isinstance(fairness, Notion):
             require_spellable(instance)
             answer = call(partial(_with_notion, result, instance, counts, fairness), deadline)
-            judged = result if answer is None else answer
-        return _with_efficiency(judged, instance, counts, deadline) if pareto else judged
+            result = result if answer is None else answer
+        return _with_efficiency(result, instance, counts, deadline) if pareto else result
 
-    return interruptible(deadline, work)
+    return interruptible(deadline, work, lambda: result)
+
+
+def _with_envy(
+    result: CheckResult, instance: Instance, counts: Array, fairness: Fairness | Notion, judged: bool
+) -> CheckResult:
+    envy = tuple(_consensus_envy(instance, counts) if result.consensus else _plain_envy(instance, counts))
+    result = replace(result, c=max((pair.c for pair in envy), default=0), envy=envy)
+    if instance.model != "asymmetric":
+        exact = map(ratio, utilities(instance, counts), instance._denominators)
+        result = replace(result, utilities=dict(zip(instance.agents, exact)))
+    if isinstance(fairness, Fairness) and judged:
+        past_c = ((pair.agent, pair.towards) for pair in envy if pair.c > fairness.c)
+        unfair = tuple(past_c if fairness.notion.graded else _rejecting(instance, counts, fairness))
+        result = replace(result, fair=not unfair, unfair=unfair)
+    return result
 
 
 def _with_notion(result: CheckResult, instance: Instance, counts: Array, notion: Notion) -> CheckResult:

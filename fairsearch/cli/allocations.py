@@ -1,7 +1,6 @@
 """The command that counts and lists fair allocations, printing each as it is found."""
 
 import json
-import sys
 from typing import Annotated
 
 from typer import Option
@@ -27,19 +26,18 @@ class _Printer:
                 + "\n"
             )
         self._started = True
-        try:
-            sys.stdout.write(text)
-            sys.stdout.flush()
-        except BrokenPipeError:  # A reader such as `head` has seen enough.
-            output.say("")
-            sys.exit(output.ANSWERED)
+        if not output.write(text):
+            raise output.Exit(output.ANSWERED)
 
     def result(self, result: "fairsearch.AllocationsResult", counted: bool) -> None:
-        from fairsearch.display.sentences import answers
+        def words() -> str:
+            from fairsearch.display.sentences import answers
+
+            return "\n" * self._started + answers.listed(result)
 
         rest = {key: value for key, value in result.to_dict().items() if key != "allocations"}
         if not self._as_json:
-            output.say("\n" * self._started + answers.listed(result))
+            output.emit(result, False, words)
         elif self._started:
             output.say(f"\n], {json.dumps(rest)[1:]}")
         else:

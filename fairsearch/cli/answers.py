@@ -62,7 +62,6 @@ def solve(
 
         return answers.solved(result)
 
-    output.check_outputs(certificate=certificate)
     return waiting.run(
         lambda progress: fairsearch.solve(
             file,

@@ -1,12 +1,12 @@
 """The command that measures the allocators."""
 
-from collections import deque
 from typing import Annotated
 
 from typer import Argument, Option
 
 import fairsearch
 from fairsearch.cli import lists, options, output, waiting
+from fairsearch.runtime.progress import Reporter
 
 
 def compare(
@@ -35,29 +35,28 @@ def compare(
 
     if plot is not None:
         require_picture_path(plot)
-    latest: deque[fairsearch.CompareResult] = deque(maxlen=1)
-    try:
-        with waiting.progress() as progress:
-            result = fairsearch.compare(
-                files or [],
-                family=family,
-                agents=lists.numbers("agents", agents),
-                items=lists.numbers("items", items),
-                seeds=lists.numbers("seeds", seeds) or [0],
-                max_value=max_value,
-                methods=lists.words(methods) or DEFAULT_METHODS,
-                polish=polish,
-                time_limit=time_limit,
-                workers=workers,
-                out=out or [],
-                progress=progress,
-                on_rows=latest.append,
-            )
-    except KeyboardInterrupt:
-        if latest:
-            output.emit(latest[0], as_json, lambda: comparison_table(latest[0]))
-        raise
-    if plot is not None:
-        fairsearch.plot_comparison(result, plot)
-    output.emit(result, as_json, lambda: comparison_table(result))
-    return output.ANSWERED
+
+    def work(progress: Reporter) -> fairsearch.CompareResult:
+        return fairsearch.compare(
+            files or [],
+            family=family,
+            agents=lists.numbers("agents", agents),
+            items=lists.numbers("items", items),
+            seeds=lists.numbers("seeds", seeds) or [0],
+            max_value=max_value,
+            methods=lists.words(methods) or DEFAULT_METHODS,
+            polish=polish,
+            time_limit=time_limit,
+            workers=workers,
+            out=out or [],
+            progress=progress,
+        )
+
+    def store(result: fairsearch.CompareResult) -> int:
+        if plot is not None and result.rows:
+            fairsearch.plot_comparison(result, plot)
+        return output.UNKNOWN if result.status == "unknown" else output.ANSWERED
+
+    return waiting.run(
+        work, store, lambda result: output.emit(result, as_json, lambda: comparison_table(result))
+    )

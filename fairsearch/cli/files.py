@@ -143,5 +143,5 @@ def show(
 def warm_up() -> int:
     """Compile the kernels now, rather than on first use."""
     fairsearch.warm_up()
-    print("The kernels are compiled.")
+    output.say("The kernels are compiled.")
     return output.ANSWERED

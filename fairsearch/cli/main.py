@@ -1,62 +1,23 @@
-"""The `fairsearch` command."""
+"""The `fairsearch` command. Whatever fails, here or in an import, gives one line and never exit code 1."""
 
+import ctypes
 import gc
 import logging
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Annotated, NoReturn
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn
 
-import typer
-
-import fairsearch
-from fairsearch.cli import allocate, allocations, answers, catalogue, compare, files, output, proofs, research
-from fairsearch.model.errors import InputError, InputWarning
+from fairsearch.cli import output
+from fairsearch.model.digits import long_integers
+from fairsearch.model.errors import InputWarning
+from fairsearch.runtime.interrupts import imports_uninterrupted
 from fairsearch.runtime.threads import SINGLE_THREADED
 
-_MAX_PRINTED_DIGITS = 100_000  # Rows are scaled to integers, which can be far longer than any value read.
 _OBJECTS_PER_COLLECTION = 200_000  # Imports and formulas make many objects, and almost no cycles.
-
-_COMMANDS: tuple[Callable[..., int], ...] = (
-    *(
-        answers.check,
-        answers.solve,
-        allocations.allocations,
-        proofs.verify,
-        research.search,
-        research.shrink,
-        research.prove,
-    ),
-    catalogue.catalogue,
-    answers.notions,
-    *(files.construct, files.generate, allocate.allocate, compare.compare, allocate.wdisc),
-    *(files.show, proofs.export, files.convert, files.warm_up),
-)
-
-
-def _top(
-    context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
-) -> None:
-    """Exact, certified answers about envy-freeness up to c items (EF-c) under externalities.
-
-    Exit codes: 0 answered, 1 rejected, 2 bad input, 3 unknown, 130 interrupted.
-    """
-    if version or context.invoked_subcommand is None:
-        print(f"fairsearch {fairsearch.__version__}" if version else context.get_help())
-        raise typer.Exit
-
-
-def _app(arguments: list[str]) -> typer.Typer:
-    """Building a command's parser takes time, so only the one that is named is built."""
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-    app.callback(invoke_without_command=True)(_top)
-    for command in [command for command in _COMMANDS if [command.__name__] == arguments[:1]] or _COMMANDS:
-        app.command(short_help=command.__doc__)(command)
-    return app
 
 
 class _Notes(logging.Handler):
@@ -80,32 +41,53 @@ def _notes_shown() -> Iterator[None]:
 
 def run(arguments: list[str]) -> int:
     """Run one command, and return its exit code."""
-    with warnings.catch_warnings(), _notes_shown():
+    with warnings.catch_warnings(), _notes_shown(), long_integers():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: output.note(f"warning: {message}")
         try:
-            return (
-                _app(arguments)(arguments, prog_name="fairsearch", standalone_mode=False) or output.ANSWERED
-            )
-        except InputError as error:
-            output.note(f"error: {error}")
-        except typer.TyperException as error:
-            output.note(f"error: {error.format_message()}")
-        except MemoryError:
-            output.note("out of memory")
-            return output.UNKNOWN
+            with imports_uninterrupted():
+                from fairsearch.cli.app import dispatch
+
+                return dispatch(arguments)
         except KeyboardInterrupt:
             return output.INTERRUPTED
-    return output.BAD_INPUT
+        except output.Exit as asked:
+            return asked.code
+        except BaseException as error:
+            return output.failed(error)
+
+
+def _terminate(number: int, _: object) -> NoReturn:
+    raise output.Exit(128 + number)
+
+
+def _fill_closed_streams() -> None:
+    """Or the next file to be opened would get a stream's number, and with it what is meant for the stream."""
+    with suppress(OSError):
+        while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+            os.set_inheritable(descriptor, True)
+        os.close(descriptor)
+
+
+def _fix_exit_code(code: int) -> None:
+    """From now on C's `exit` gives this code, whatever it is called with: OpenBLAS calls it with 1."""
+    with suppress(OSError, AttributeError, TypeError):
+        library = ctypes.CDLL(None)
+        library["__cxa_atexit"](library["_exit"], ctypes.c_void_p(code), None)
 
 
 def main() -> NoReturn:
+    _fix_exit_code(output.FAILED)
+    _fill_closed_streams()
     # Threads of libraries are of no use here, are slow to start, and stand in the way of forking.
     os.environ.update(SINGLE_THREADED | dict(os.environ))
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    sys.set_int_max_str_digits(_MAX_PRINTED_DIGITS)
-    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if sys.stdout is not None:
+        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    signal.signal(signal.SIGTERM, _terminate)
     code = run(sys.argv[1:])
+    for number in (signal.SIGINT, signal.SIGTERM):  # All is said, and only a traceback could come of them.
+        signal.signal(number, signal.SIG_IGN)
+    _fix_exit_code(code)
     gc.freeze()  # Spares the collection at exit.
     sys.exit(code)

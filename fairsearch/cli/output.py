@@ -3,33 +3,82 @@
 import json
 import os
 import sys
+import traceback
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TextIO
 
 import fairsearch
-from fairsearch.model.errors import InputError
-from fairsearch.runtime.files import require_writable
+from fairsearch.model.errors import InputError, cause, optional
 
 if TYPE_CHECKING:
     from fairsearch.model.result import Certificate
 
-ANSWERED, REJECTED, BAD_INPUT, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
+ANSWERED, REJECTED, FAILED, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+class Exit(BaseException):
+    """Ends the command with this code. A `SystemExit` can only be a library's, and counts as a failure."""
+
+    def __init__(self, code: int) -> None:
+        self.code = code
+
+
+def _discard(stream: TextIO) -> None:
+    """Python would try again at exit to write what is left in the stream, and complain."""
+    with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def note(message: str) -> None:
-    print("fairsearch:", " ".join(message.splitlines()), file=sys.stderr)
+    """A line on standard error, if it can take one."""
+    if sys.stderr is not None:
+        with suppress(OSError, ValueError):
+            print("fairsearch:", " ".join(message.splitlines()), file=sys.stderr)
+
+
+def failed(error: BaseException) -> int:
+    """Name the cause in one line, and return the exit code."""
+    if isinstance(error, MemoryError):
+        note("out of memory" + f": {error}" * bool(str(error)))
+        return UNKNOWN
+    if isinstance(error, InputError):
+        note(f"error: {error}")
+    else:
+        frames = traceback.extract_tb(error.__traceback__)[-1:]
+        place = "".join(f" (at {os.path.basename(frame.filename)}:{frame.lineno})" for frame in frames)
+        note(f"error: {cause(error)}{place}")
+    with suppress(InputError):
+        write("")  # What typer has failed to print is still in the buffer.
+    return FAILED
+
+
+def write(text: str) -> bool:
+    """Print the text as it is. False if a reader such as `head` has seen enough, which is no failure."""
+    if sys.stdout is None or sys.stdout.closed:
+        raise InputError("standard output is closed")
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        _discard(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            return False
+        raise InputError(f"standard output: cannot write: {error.strerror}") from None
+    return True
 
 
 def say(text: str) -> None:
-    try:
-        print(text, flush=True)
-    except BrokenPipeError:  # A reader such as `head` has seen enough, which must not change the exit code.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    write(text + "\n")
 
 
 def emit(result: Any, as_json: bool, text: Callable[[], str]) -> None:
-    """A result or an instance, as JSON or as the text that is made for it."""
-    say(json.dumps(result.to_dict()) if as_json else text())
+    """A result or an instance, as JSON or as the text that is made for it. JSON stands in if that fails."""
+    words = None
+    if not as_json:
+        with optional("putting the result into words"):
+            words = text()
+    say(json.dumps(result.to_dict()) if words is None else words)
 
 
 def print_text(text: str, out: str | None, as_json: bool) -> int:
@@ -40,16 +89,20 @@ def print_text(text: str, out: str | None, as_json: bool) -> int:
     return ANSWERED
 
 
-def check_outputs(*, instance: str | None = None, certificate: str | None = None) -> None:
-    """Refuse a path that cannot be written before the work, not after it."""
+def check_outputs(*, instance: str | None) -> None:
+    """Refuse a format that cannot be written before the work, not after it."""
     from fairsearch.formats.instances import require_savable
 
     if instance is not None:
         require_savable(instance)
-    if certificate is not None:
-        require_writable(certificate)
-        if certificate == instance:
-            raise InputError(f"{certificate}: the instance and the certificate need a file each")
+
+
+def attempt(writing: Callable[[], int | None]) -> int:
+    """Write one of several outputs. A failure is said at once, and gives an exit code: the rest go on."""
+    try:
+        return writing() or ANSWERED
+    except Exception as error:
+        return failed(error)
 
 
 def write_certificate(certificate: "Certificate | None", path: str | None, status: str) -> int:

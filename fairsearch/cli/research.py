@@ -7,6 +7,7 @@ from typer import Option
 
 import fairsearch
 from fairsearch.cli import lists, options, output, waiting
+from fairsearch.model.errors import optional
 
 Items = Annotated[int | None, Option(help="Up to so many items. Without it, any number.")]
 MaxItems = Annotated[int | None, Option(help="The same as --items.")]
@@ -24,16 +25,19 @@ def _run(function: Callable[..., Any], flags: dict[str, Any]) -> int:
     out, certificate, as_json = flags.pop("out"), flags.pop("certificate"), flags.pop("as_json")
 
     def store(result: Any) -> int:
+        saved = output.ANSWERED
         if result.instance is not None and out is not None:
-            fairsearch.save(result.instance, out)
-        return output.write_certificate(result.certificate, certificate, result.status)
+            saved = output.attempt(lambda: fairsearch.save(result.instance, out))
+        certified = output.write_certificate(result.certificate, certificate, result.status)
+        return saved or certified
 
     def show(result: Any) -> None:
         output.emit(result, as_json, lambda: research.in_words(result, flags))
-        if as_json and (advice := research.advice(result, flags)):
-            output.note(advice)
+        with optional("the advice"):
+            if as_json and (advice := research.advice(result, flags)):
+                output.note(advice)
 
-    output.check_outputs(instance=out, certificate=certificate)
+    output.check_outputs(instance=out)
     return waiting.run(
         lambda progress: function(**flags, certify=certificate is not None, progress=progress), store, show
     )

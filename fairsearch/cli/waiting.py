@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from fairsearch.cli import output
+from fairsearch.model.errors import Unwritten, optional
 from fairsearch.runtime.interrupts import Interrupted
 from fairsearch.runtime.progress import Progress, Reporter
 from fairsearch.runtime.threads import Ticker
@@ -18,28 +19,37 @@ _SECONDS_BETWEEN_FRAMES = 0.4
 
 def run(work: Callable[[Reporter], T], store: Callable[[T], int], show: Callable[[T], None]) -> int:
     """Do the work, store its files and show its result: after Ctrl-C too, and if a file cannot be written."""
-    interrupted = False
+    code = None
     try:
         with progress() as report:
             result = work(report)
     except Interrupted as reached:
-        result, interrupted = reached.result, True
+        result, code = reached.result, output.INTERRUPTED
+    except Unwritten as error:
+        result, code = error.result, output.failed(error)
     try:
-        code = store(result)
+        stored = output.attempt(lambda: store(result))
     finally:
         show(result)
-    return output.INTERRUPTED if interrupted else code
+    return code or stored
 
 
 @contextmanager
 def progress() -> Iterator[Reporter]:
     """A live bar on a terminal. Elsewhere, a line every few seconds. A quick command shows neither."""
-    display = _Bar() if sys.stderr.isatty() else _Lines()
+    on_terminal = sys.stderr is not None and not sys.stderr.closed and sys.stderr.isatty()
+    display = _Bar() if on_terminal else _Lines()
+
+    def draw() -> None:
+        with optional("showing progress"):
+            display.draw()
+
     try:
-        with Ticker(display.draw, display.seconds):
+        with Ticker(draw, display.seconds):
             yield display.report
     finally:
-        display.close()
+        with optional("showing progress"):
+            display.close()
 
 
 class _Lines:

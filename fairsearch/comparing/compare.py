@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,13 +14,15 @@ from fairsearch.constructions.generate import FAMILIES, generate
 from fairsearch.formats.instances import load
 from fairsearch.formats.text import is_path
 from fairsearch.model.arguments import one_of, whole
-from fairsearch.model.errors import InputError, warn
+from fairsearch.model.errors import InputError, Unwritten, warn
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import reduce
 from fairsearch.model.values import is_list
+from fairsearch.runtime.child import Task
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.files import PathLike
+from fairsearch.runtime.interrupts import Overdue, enforced, interruptible
 from fairsearch.runtime.progress import Progress, Reporter, reporter, silent
 from fairsearch.runtime.workers import Ended, Workers, cores, stream
 from fairsearch.solving.answer import decide
@@ -71,6 +74,7 @@ def compare(
         on_rows: called with the result so far whenever rows arrive.
 
     Returns a `CompareResult`. Where the exact solver ran out of time, a row has bounds on the optimal c.
+    On Ctrl-C, or if a file cannot be written, the exception has the result in its attribute `result`.
 
     >>> [(row.c, row.optimal) for row in compare([[[2, 1, 1], [2, 1, 1]]], methods=["round-robin"]).rows]
     [(1, 0)]
@@ -85,34 +89,77 @@ def compare(
         require_table_path(path)
     if polish and "truthful" in methods:
         warn(SPOILT)
-    rows: list[list[Comparison]] = [[] for _ in cases]
-    waiting, done = list(enumerate(cases))[::-1], 0
-    result = CompareResult(rows=())
-    with Workers() as pool:
-
-        def start_next() -> None:
-            if waiting:
-                number, case = waiting.pop()
-                pool.start(number, partial(_measure, case, methods, polish, time_limit))
-
-        for _ in range(cores() if workers is None else whole("workers", workers, 1, 1024)):
-            start_next()
-        report(Progress("comparing", 0, len(cases)))
-        for number, event in pool.events(Deadline.after(None)):
-            if isinstance(event, Ended):
-                if event.killed:
-                    warn(f"{cases[number].label}: its process died, so some of its rows are missing")
-                done += 1
-                report(Progress("comparing", done, len(cases)))
-                start_next()
-            else:
-                rows[number] = event
-                result = CompareResult(rows=tuple(row for group in rows for row in group))
-                for path in out:
-                    save_rows(result, path)
-                if on_rows:
-                    on_rows(result)
+    processes = cores() if workers is None else whole("workers", workers, 1, 1024)
+    tasks = [(case.label, partial(_measure, case, methods, polish, time_limit)) for case in cases]
+    record, until_ctrl_c = _Record(len(cases), out, on_rows), Deadline.after(None)
+    work = partial(_run, tasks, processes, record, until_ctrl_c, report)
+    result = interruptible(until_ctrl_c, work, record.result)
+    if record.unwritten:
+        error = Unwritten("; ".join(record.unwritten.values()))
+        error.result = result
+        raise error
     return result
+
+
+class _Record:
+    """The rows so far, by case. A file that cannot be written is tried again with the next rows."""
+
+    def __init__(
+        self, cases: int, paths: list[PathLike], on_rows: Callable[[CompareResult], object] | None
+    ) -> None:
+        self._rows: list[list[Comparison]] = [[] for _ in range(cases)]
+        self._paths, self._on_rows = paths, on_rows
+        self.incomplete = set(range(cases))
+        self.unwritten: dict[PathLike, str] = {}
+
+    def result(self) -> CompareResult:
+        rows = tuple(row for group in self._rows for row in group)
+        return CompareResult(rows=rows, status="unknown" if self.incomplete else None)
+
+    def update(self, number: int, rows: list[Comparison]) -> None:
+        self._rows[number] = rows
+        self.save()
+        if self._on_rows:
+            self._on_rows(self.result())
+
+    def save(self) -> None:
+        for path in self._paths:
+            try:
+                save_rows(self.result(), path)
+                self.unwritten.pop(path, None)
+            except InputError as error:
+                self.unwritten[path] = str(error)
+
+
+def _run(
+    tasks: Sequence[tuple[str, Task]], processes: int, record: _Record, deadline: Deadline, report: Reporter
+) -> CompareResult:
+    """A case that fails leaves the others to go on."""
+    waiting, done = list(range(len(tasks)))[::-1], 0
+    with Workers(tolerant=True) as pool:
+
+        def start_more() -> None:
+            while waiting and len(pool) < processes and not deadline.passed:
+                number = waiting.pop()
+                pool.start(number, tasks[number][1])
+            report(Progress("comparing", done, len(tasks)))
+
+        start_more()
+        for number, event in pool.events(deadline):
+            if not isinstance(event, Ended):
+                record.update(number, event)
+                continue
+            if isinstance(event.error, InputError):
+                raise event.error
+            if event.killed:
+                warn(f"{tasks[number][0]}: a worker failed, so some of its rows are missing: {event.cause}")
+            else:
+                record.incomplete.remove(number)
+            done += 1
+            start_more()
+    if not record.incomplete:
+        record.save()  # Until now, a JSON file has said that rows are missing.
+    return record.result()
 
 
 def _listed(values: Any) -> list[Any]:
@@ -186,8 +233,10 @@ def _measure(
         return
     lower, uppers = 0, []
     if bounded(0, [])[0].upper:
-        exact = decide(instance, Fairness(0), Deadline.after(time_limit), least=True, seed=case.seed)
-        lower, uppers = exact.lower, [exact.upper]
+        deadline = Deadline.after(time_limit)
+        with suppress(Overdue), enforced(deadline):
+            exact = decide(instance, Fairness(0), deadline, least=True, seed=case.seed)
+            lower, uppers = exact.lower, [exact.upper]
         yield bounded(lower, uppers)
     for place, row in enumerate(rows):
         if row.consensus_c is not None:

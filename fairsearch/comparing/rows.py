@@ -63,6 +63,7 @@ class CompareResult(Result):
 
     Arguments:
         rows: a `Comparison` for each instance, seed and method.
+        status: `unknown` if rows are missing, because a worker died or the run was stopped. Otherwise None.
 
     `summary` follows from them, with a `MethodSummary` for each method.
 
@@ -72,6 +73,7 @@ class CompareResult(Result):
 
     rows: tuple[Comparison, ...]
     summary: tuple[MethodSummary, ...] = field(init=False)
+    status: str | None = None
 
     def __post_init__(self) -> None:
         summary = tuple(

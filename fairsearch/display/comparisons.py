@@ -10,6 +10,7 @@ from fairsearch.allocators.allocate import METHODS
 from fairsearch.comparing.rows import CompareResult, Comparison
 from fairsearch.display.figures import label, new_figure, require_picture_path, save_figure
 from fairsearch.display.text import table
+from fairsearch.model.errors import InputError, brief
 from fairsearch.runtime.files import PathLike
 
 _OPTIONAL = ("consensus_c", "consensus_lower", "T", "bound", "polished_c")
@@ -29,7 +30,10 @@ def comparison_table(result: CompareResult) -> str:
         for row in result.rows
     ]
     header = ["instance", "agents", "items", "seed", "method", "c", "optimal", *extras, "seconds"]
-    return f"{table(header, rows, (0, 4))}\n\n{summary_table(result)}"
+    missing = "unknown: the comparison did not finish, so rows are missing.\n\n" * (
+        result.status == "unknown"
+    )
+    return f"{missing}{table(header, rows, (0, 4))}\n\n{summary_table(result)}"
 
 
 def summary_table(result: CompareResult) -> str:
@@ -71,6 +75,10 @@ def plot_comparison(result: CompareResult, path: PathLike) -> None:
 
     >>> plot_comparison(compare(family="lopsided", agents=[3], items=[30, 300]), "c.png")  # doctest: +SKIP
     """
+    if not isinstance(result, CompareResult):
+        raise InputError(f"plot_comparison draws the result that compare returns, not {brief(result)}")
+    if not result.rows:
+        raise InputError("the comparison has no rows to draw")
     require_picture_path(path)
     rows = result.rows
     one_family = len({row.instance for row in rows}) == 1

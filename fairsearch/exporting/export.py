@@ -24,6 +24,7 @@ from fairsearch.verifier.reading import Rejected, record, require
 
 _FORMATS = ("dimacs", "opb", "lrat", "qdimacs", "coq")
 _BY_EXTENSION = {".v": "coq", **{f".{name}": name for name in _FORMATS}}
+_PLAIN_EXTENSIONS = ("", ".cnf", ".txt")  # These get the default format.
 
 
 def export(
@@ -44,7 +45,7 @@ def export(
     Arguments:
         source: an instance or a certificate, or the path of one. `qdimacs` takes none.
         format: `dimacs`, `opb`, `lrat`, `qdimacs` or `coq`. By default the extension of `out` tells, which
-            is `.v` for `coq`; or else it is `dimacs`.
+            is `.v` for `coq`. With `.cnf`, `.txt` or none it is `dimacs`, and any other is refused.
         c: how many items may be removed: by default a certificate's own, or 1.
         consensus: every row must accept every pair of bundles. A certificate's own claim may say so too.
         notion: `ef`, `ef1` or `efx`: by default a certificate's own, or `ef`.
@@ -60,7 +61,13 @@ def export(
     >>> export([[1], [2]], "opb").splitlines()[1]
     '* Question: does the instance (agents: 2, items: 1) have a complete EF-1 allocation?'
     """
-    default = _BY_EXTENSION.get(suffix(out or ""), "qdimacs" if source is None else "dimacs")
+    extension = suffix(out or "")
+    if format is None and extension not in (*_BY_EXTENSION, *_PLAIN_EXTENSIONS):
+        raise InputError(
+            f"{out}: {extension} is no format of export: use {', '.join(_BY_EXTENSION)} or .cnf, "
+            "or name the format"
+        )
+    default = _BY_EXTENSION.get(extension, "qdimacs" if source is None else "dimacs")
     format = one_of("format", default if format is None else format, _FORMATS)
     if notion == "ef1" and c in (None, 1):
         notion, c = "ef", 1

@@ -76,11 +76,15 @@ def shrink(
     """
     deadline, report = Deadline.after(time_limit), reporter(progress)
     fair, seed = Texts.checked(c, consensus, notion).fair, whole("seed", seed)
+
+    def unknown() -> ShrinkResult:
+        return ShrinkResult(status="unknown", instance=None, domain=None, seconds=deadline.elapsed)
+
     try:
         instance = load_within(instance, deadline)
     except LoadTimeout:
-        return ShrinkResult(status="unknown", instance=None, domain=None, seconds=deadline.elapsed)
-    return interruptible(deadline, partial(_shrunk, instance, fair, deadline, seed, certify, report))
+        return unknown()
+    return interruptible(deadline, partial(_shrunk, instance, fair, deadline, seed, certify, report), unknown)
 
 
 def _shrunk(

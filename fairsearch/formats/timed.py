@@ -17,6 +17,7 @@ from fairsearch.model.instance import Instance
 from fairsearch.model.values import is_frame, is_list
 from fairsearch.runtime.child import tell
 from fairsearch.runtime.clock import Deadline
+from fairsearch.runtime.interrupts import Overdue, enforced
 from fairsearch.runtime.workers import stream
 
 T = TypeVar("T")
@@ -31,8 +32,14 @@ def load_within(source: Any, deadline: Deadline) -> Instance:
 
 def read_within(read: Callable[[Any], T], source: Any, deadline: Deadline) -> T:
     """A large source is read in a worker, since the parsers of JSON and xlsx cannot be interrupted."""
-    if deadline.end == inf or _size(source) <= _SMALL:
+    if deadline.end == inf:
         return read(source)
+    if _size(source) <= _SMALL:
+        try:
+            with enforced(deadline):  # A small file can still hold fractions that take long to scale.
+                return read(source)
+        except Overdue:
+            raise _timed_out(source) from None
     for kind, content in stream(partial(_events, read, source), deadline):
         if kind == "read":
             return content
@@ -42,7 +49,11 @@ def read_within(read: Callable[[Any], T], source: Any, deadline: Deadline) -> T:
             inform(content)
     if not deadline.passed:
         raise MemoryError("the process that was loading the instance died")
-    raise LoadTimeout(f"the time limit came while {source if is_path(source) else 'the input'} was loading")
+    raise _timed_out(source)
+
+
+def _timed_out(source: Any) -> LoadTimeout:
+    return LoadTimeout(f"the time limit came while {source if is_path(source) else 'the input'} was loading")
 
 
 class _Forward(logging.Handler):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -121,7 +122,10 @@ def consensus_costs(rows: Array, counts: Array) -> Iterator[Costs]:
     for own in range(len(counts)):
         yield from rising(own, np.flatnonzero(least == own), most[least == own])
     goods, chores = (bundles.largest(sign * rows, needed) for sign in (1, -1))
-    for own, other in np.ndindex(len(counts), len(counts)):
+    distinct: dict[tuple[int, ...], int] = {}  # Among many agents, most bundles may be empty.
+    for holder, bundle in enumerate(counts.tolist()):
+        distinct.setdefault(tuple(bundle), holder)
+    for own, other in product(distinct.values(), repeat=2):
         relief = np.maximum((goods[other] + chores[own][::-1]).max(axis=0), needed * smallest)
         suspects = np.flatnonzero(worth[:, other] - worth[:, own] > relief)
         yield from rising(own, suspects, np.full(len(suspects), other))

@@ -3,8 +3,10 @@
 import importlib
 import logging
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from types import ModuleType
+from typing import Any
 
 # The name to give pip, where it is not the module's.
 _PACKAGES = {"z3": "z3-solver", "distributed": "'dask[distributed]'"}
@@ -24,6 +26,12 @@ class MissingExtra(InputError):
     """An optional dependency is not installed."""
 
 
+class Unwritten(InputError):
+    """An output could not be written. The work went on, and `result` is what it reached."""
+
+    result: Any = None
+
+
 class LoadTimeout(TimeoutError):
     """The time limit came before the instance was loaded."""
 
@@ -39,6 +47,23 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def cause(error: BaseException) -> str:
+    """An error in one line. That of a worker ends with its traceback, whose last line says the most."""
+    lines = [line for line in str(error).splitlines() if line.strip()]
+    if lines and isinstance(error, InputError | RuntimeError):
+        return lines[-1].strip()[:300]
+    return f"{type(error).__name__}: {' '.join(' '.join(lines).split())}"[:300].removesuffix(": ")
+
+
+@contextmanager
+def optional(step: str) -> Iterator[None]:
+    """A step that an answer can do without: its failure costs a warning."""
+    try:
+        yield
+    except Exception as error:
+        warn(f"{step} failed, which does not affect the answer: {cause(error)}")
 
 
 def inform(message: str) -> None:
@@ -66,8 +91,10 @@ def import_extra(module: str, extra: str, feature: str) -> ModuleType:
     """Import an optional dependency, or say what to install."""
     try:
         return importlib.import_module(module)
-    except ImportError:
+    except ImportError as error:
         root = module.partition(".")[0]
+        if not isinstance(error, ModuleNotFoundError):
+            raise MissingExtra(f"{feature} needs {root}, which cannot be loaded: {cause(error)}") from None
         raise MissingExtra(
             f"{feature} needs a package from the '{extra}' extra: run pip install {_PACKAGES.get(root, root)}"
         ) from None

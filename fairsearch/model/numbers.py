@@ -63,7 +63,9 @@ def ratio(numerator: int, denominator: int) -> Exact:
 
 
 def to_json(number: Exact) -> int | str:
-    return number.numerator if number.denominator == 1 else str(number)
+    if number.denominator == 1:
+        return number.numerator
+    return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"  # `str` has a limit on digits.
 
 
 def decimal(value: Exact) -> str:

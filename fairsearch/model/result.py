@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from fairsearch.model import adapters
+from fairsearch.model.digits import long_integers
 from fairsearch.model.numbers import to_json
 
 Certificate = dict[str, Any]
@@ -14,6 +15,9 @@ Certificate = dict[str, Any]
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A result has no truth value, so that a time-out can never pass for "none"."""
+
+    def __init_subclass__(cls) -> None:
+        cls.__repr__ = _spelled_out  # type: ignore[method-assign, assignment]  # A dataclass keeps it.
 
     def __bool__(self) -> NoReturn:
         raise TypeError(f"a {type(self).__name__} has no truth value: test one of its fields, such as status")
@@ -25,12 +29,19 @@ class Result:
     def _repr_html_(self) -> str:
         return adapters.display(self)
 
+    @long_integers()
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         """A notebook stores the plain text as well, and a certificate would make that megabytes."""
         brief = reprlib.Repr()
         brief.maxlevel, brief.maxstring, brief.maxother = 2, 200, 200
         shown = (f"{f.name}={brief.repr(getattr(self, f.name))}" for f in fields(self))
         return {"text/plain": f"{type(self).__name__}({', '.join(shown)})", "text/html": self._repr_html_()}
+
+
+@long_integers()
+def _spelled_out(result: Result) -> str:
+    shown = (f"{f.name}={getattr(result, f.name)!r}" for f in fields(result) if f.repr)
+    return f"{type(result).__name__}({', '.join(shown)})"
 
 
 def _plain(value: Any) -> Any:

@@ -56,13 +56,18 @@ def welfare_table(instance: Instance) -> tuple[Array, int]:
     return total, denominator
 
 
-def objective_table(instance: Instance, objective: str) -> tuple[Array, int]:
-    """As `welfare_table`, for `welfare` or `impact`."""
+def require_objective(instance: Instance, objective: str) -> None:
     if objective == "welfare":
         require_utilities(instance, "maximize welfare")
-        return welfare_table(instance)
-    if instance.impact is None:
+    elif instance.impact is None:
         raise InputError("maximize impact needs an instance with an impact, and this one has none")
+
+
+def objective_table(instance: Instance, objective: str) -> tuple[Array, int]:
+    """As `welfare_table`, for an objective that has passed `require_objective`."""
+    if objective == "welfare":
+        return welfare_table(instance)
+    assert instance.impact is not None
     denominator = math.lcm(*(value.denominator for row in instance.impact for value in row))
     table = np.array([[int(value * denominator) for value in row] for row in instance.impact], object)
     return holding(table, (magnitude(table) + 1) * (sum(instance.copies) + 1)), denominator

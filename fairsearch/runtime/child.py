@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, BinaryIO, NoReturn
 
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, cause
 from fairsearch.verifier.reading import TooLarge
 
 Task = Callable[[], Iterable[Any]]
@@ -31,7 +31,7 @@ class Ended:
 
     @property
     def cause(self) -> str:
-        return str(self.error).strip().splitlines()[-1] if self.error else "its process died"
+        return cause(self.error) if self.error else "its process died"
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ class Deadline:
 
     start: float
     end: float
-    _cut: list[bool] = field(default_factory=list, repr=False, compare=False)
+    _cut: list[float] = field(default_factory=list, repr=False, compare=False)  # When it was cut short.
 
     @classmethod
     def after(cls, seconds: float | None) -> "Deadline":
@@ -32,6 +32,11 @@ class Deadline:
         return bool(self._cut) or time.monotonic() >= self.end
 
     @property
+    def overrun(self) -> float:
+        """The seconds since it passed."""
+        return max(0.0, time.monotonic() - min([self.end, *self._cut]))
+
+    @property
     def elapsed(self) -> float:
         return round(time.monotonic() - self.start, 3)
 
@@ -41,4 +46,4 @@ class Deadline:
         return Deadline(now, min(self.end, now + seconds), self._cut)
 
     def cut_short(self) -> None:
-        self._cut.append(True)
+        self._cut.append(time.monotonic())

@@ -4,14 +4,20 @@ import gzip
 import os
 from pathlib import Path
 
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, brief
 
 PathLike = str | os.PathLike[str]
+
+_LONGEST_NAME = 255  # Bytes.
 
 
 def require_writable(path: PathLike) -> None:
     """Fail before a long computation rather than after it."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the name of a file to write, found {brief(path)}")
     target = Path(path)
+    if len(os.fsencode(target.name)) > _LONGEST_NAME or "\0" in str(target):
+        raise InputError(f"{brief(str(path))}: no file can have this name")
     if target.is_dir():
         raise InputError(f"{path}: is a folder")
     if not target.parent.is_dir():

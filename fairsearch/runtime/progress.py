@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from fairsearch.model.errors import optional
 from fairsearch.runtime.notebook import kernel_shell, live_line
 
 
@@ -36,8 +37,21 @@ def silent(progress: Progress) -> None:
     """The reporter that reports nothing."""
 
 
+class _Optional:
+    """A reporter that is dropped once it has failed, so that the work goes on."""
+
+    def __init__(self, report: Reporter) -> None:
+        self._report = report
+
+    def __call__(self, progress: Progress) -> None:
+        report, self._report = self._report, silent
+        with optional("reporting progress"):
+            report(progress)
+            self._report = report
+
+
 def reporter(progress: Reporter | None) -> Reporter:
     """The reporter for a public function's `progress` argument. In a notebook, None shows a line."""
     if progress is not None:
-        return progress
+        return _Optional(progress)
     return silent if (shell := kernel_shell()) is None else live_line(shell)

@@ -35,13 +35,15 @@ class Ticker(threading.Thread):
                 self._tick()
 
     def __enter__(self) -> Self:
-        self.start()
-        _tickers.add(self.native_id)
+        with suppress(RuntimeError):  # Short of memory for a thread, the block runs without ticks.
+            self.start()
+            _tickers.add(self.native_id)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._done.set()
-        self.join()
+        if self.is_alive():
+            self.join()
 
 
 def has_python_threads() -> bool:

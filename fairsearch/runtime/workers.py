@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Self, TypeVar
 
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, warn
 from fairsearch.runtime.child import HEADER, Ended, Notice, Task, reap, say_once, serve
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.threads import between_ticks, fork_is_safe, has_python_threads
@@ -57,7 +57,8 @@ def preload(module: str) -> None:
 class Workers:
     """A set of running tasks. Leaving the `with` block kills those that remain.
 
-    An exception in a task is raised by `events`. If the set is `tolerant`, it only ends that task.
+    An exception in a task is raised by `events`, and a process that dies gives a warning. If the set is
+    `tolerant`, either only ends that task, and the caller has to say so.
     """
 
     def __init__(self, tolerant: bool = False) -> None:
@@ -117,8 +118,8 @@ class Workers:
                         break
                     if isinstance(event, Ended):
                         self._reap(pipe)
-                        if event.error and not self._tolerant:
-                            raise event.error
+                        if not self._tolerant:
+                            _report(event)
                     yield child.key, event
                     break
             else:
@@ -140,6 +141,13 @@ class Workers:
     def _reap(self, pipe: int) -> None:
         self._children.pop(pipe).reap()
         os.close(pipe)
+
+
+def _report(end: Ended) -> None:
+    if end.error:
+        raise end.error
+    if end.killed:
+        warn("a worker process died, perhaps for lack of memory, and did not finish its work")
 
 
 def _message_end(received: bytearray) -> int | None:

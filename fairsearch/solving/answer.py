@@ -9,13 +9,14 @@ from typing import Any
 from fairsearch.allocators import baselines
 from fairsearch.model.allocation import Allocation, named
 from fairsearch.model.envy import least_c
-from fairsearch.model.errors import inform
+from fairsearch.model.errors import inform, optional
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import Exact
 from fairsearch.model.reduction import reduce
 from fairsearch.model.result import Certificate, Result
 from fairsearch.runtime.clock import Deadline
+from fairsearch.runtime.interrupts import Overdue
 from fairsearch.runtime.progress import Progress, Reporter, silent
 from fairsearch.runtime.workers import call, stream
 from fairsearch.solving.backends import sat
@@ -32,6 +33,7 @@ _QUICK_VALUES = 3_000_000  # Past this, even round-robin has to keep to the time
 _MAX_CERTIFIED_VALUES = 50_000_000  # A certificate spells out every value, even of a sparse instance.
 _VALUES_PER_SECOND = 3_000_000
 _COMPILED_SEARCHES = ("sizes", "tallies")
+_EXPLAINING_SECONDS = 15
 _SHORT_SEARCH = 2_000
 _LRAT_CONFLICTS = 2_000
 _SMALL_MODEL = 200  # Values. Past that, a formula takes longer to write than the search to run.
@@ -50,7 +52,7 @@ class SolveResult(Result):
     `unconstrained_welfare`. The three keys for `impact` are alike.
 
     For a notion other than EF-c, `lower` is 0 and `upper` is the least c of `best_allocation`.
-    Both of those are None if time ran out while the instance was loading.
+    Both of those are None if time ran out before any allocation had been checked, as in loading.
     """
 
     status: str
@@ -92,25 +94,48 @@ def decide(
     """
     goal = None if least else fairness.c
     bounds = Bounds(Question(reduce(instance), fairness, seed), goal)
+    settle(instance, bounds, deadline, backend, report)
+    result = _conclude(instance, bounds, deadline, certify, report)
+    explanation = None
+    if result.status in ("none", "optimal") and bounds.refuted:
+        with suppress(Overdue), optional("the explanation"):
+            for explanation in _explanations(instance, bounds, deadline, explained):  # noqa: B007
+                pass
+    return replace(result, explanation=explanation, seconds=deadline.elapsed)
+
+
+def settle(
+    instance: Instance, bounds: Bounds, deadline: Deadline, backend: str = "auto", report: Reporter = silent
+) -> None:
+    """Move the bounds until they are settled or time is up. They then have an allocation, fair or not."""
     # A complete back end that is named for one c answers by itself, and allocators only bound a time-out.
-    alone = backend != "auto" and goal is not None and BACKENDS[backend].complete
-    if not alone:
-        _offer_baselines(instance, bounds, deadline)
-    if backend == "auto":
-        run_auto(bounds, deadline, report)
-    else:
-        run_backend(backend, bounds, deadline, report)
+    alone = backend != "auto" and bounds.goal is not None and BACKENDS[backend].complete
+    try:
+        if not alone:
+            _offer_baselines(instance, bounds, deadline)
+        if backend == "auto":
+            run_auto(bounds, deadline, report)
+        else:
+            run_backend(backend, bounds, deadline, report)
+    except Overdue:
+        if bounds.best is None:
+            raise
     if bounds.best is None:
         _offer_baselines(instance, bounds, deadline)
-    result = _conclude(instance, bounds, deadline, certify, report)
-    refuted = bounds.refuted if explained and result.status != "unknown" and not result.explanation else None
+
+
+def _explanations(instance: Instance, bounds: Bounds, deadline: Deadline, searches: bool) -> Iterator[str]:
+    """The refutation in words, the fuller versions later. That of a search is told only with `searches`."""
+    question, refuted = bounds.question.at(bounds.lower - 1), bounds.refuted
+    assert refuted is not None
     # Any search may win the race for a counterexample, and its story should not depend on which did.
-    if refuted and (refuted.by == "bundles" or (refuted.by in _COMPILED_SEARCHES and bounds.lower > 1)):
+    searched = refuted.by == "bundles" or (refuted.by in _COMPILED_SEARCHES and bounds.lower > 1)
+    if refuted.refutation and (argument := explain(question, refuted.refutation, instance)):
+        yield argument
+    elif searches and searched:
         from fairsearch.solving.explaining.search import explain_search
 
-        story = explain_search(bounds.question.at(bounds.lower - 1), instance._holders, deadline)
-        return replace(result, explanation=story, seconds=deadline.elapsed)
-    return result
+        yield from explain_search(question, instance._holders, deadline.within(_EXPLAINING_SECONDS))
 
 
 def _offer_baselines(instance: Instance, bounds: Bounds, deadline: Deadline) -> None:
@@ -138,7 +163,10 @@ def _conclude(
     best = named(instance, question.reduced.expand(bounds.best.counts))
     refuted = bounds.refuted if status in ("none", "optimal") else None
     question = question.at(bounds.lower - 1)
-    document = instance.to_dict() if certify and status != "unknown" and _fits(instance, deadline) else None
+    document = None
+    if certify and status != "unknown" and _fits(instance, deadline):
+        with suppress(Overdue):
+            document = instance.to_dict()
     proven = True
     if refuted and document:
         report(Progress("writing and checking the proof"))
@@ -165,7 +193,7 @@ def _conclude(
         best_allocation=best,
         certified=status != "unknown" and (refuted is None or refutation is not None),
         decided_by=None if status == "unknown" else (refuted or bounds.best).by,
-        explanation=explain(question, refutation, instance) if refutation else None,
+        explanation=None,
         seconds=deadline.elapsed,
         certificate=certificate,
     )

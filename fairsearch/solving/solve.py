@@ -8,7 +8,7 @@ from fairsearch.formats.timed import load_within
 from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.errors import InputError, LoadTimeout
 from fairsearch.model.fairness import Fairness
-from fairsearch.model.utilities import objective_table
+from fairsearch.model.utilities import require_objective
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import interruptible
 from fairsearch.runtime.progress import Reporter, reporter
@@ -65,16 +65,19 @@ def solve(
             raise InputError("maximize needs a c or a notion, to say which allocations are fair")
         if certify or backend != "auto":
             raise InputError(f"maximize goes with no {'certificate' if certify else 'choice of back end'}")
+
+    def unknown(why: str = "the time limit came before any allocation had been checked") -> SolveResult:
+        blank: dict[str, Any] = dict.fromkeys(("upper", "allocation", "best_allocation", "decided_by"))
+        blank |= {"status": "unknown", "lower": 0, "certified": False, "explanation": f"{why}."}
+        asked = fairness.c if isinstance(fairness, Fairness) and not least else None
+        return SolveResult(c=asked, consensus=bool(consensus), notion=name, seconds=deadline.elapsed, **blank)
+
     try:
         loaded = load_within(instance, deadline)
     except LoadTimeout as error:
-        unknown: dict[str, Any] = dict.fromkeys(("upper", "allocation", "best_allocation", "decided_by"))
-        unknown |= {"status": "unknown", "lower": 0, "certified": False, "explanation": f"{error}."}
-        asked = fairness.c if isinstance(fairness, Fairness) and not least else None
-        return SolveResult(
-            c=asked, consensus=bool(consensus), notion=name, seconds=deadline.elapsed, **unknown
-        )
-    objective = maximize and objective_table(loaded, maximize)
+        return unknown(str(error))
+    if maximize is not None:
+        require_objective(loaded, maximize)
 
     def work() -> SolveResult:
         options: dict[str, Any] = {"backend": backend, "seed": seed, "certify": certify, "report": report}
@@ -84,10 +87,10 @@ def solve(
             from fairsearch.solving.texts.decide import decide_notion
 
             result = decide_notion(loaded, fairness, deadline, **options)
-        if maximize and objective:
+        if maximize:
             from fairsearch.solving.welfare import maximised
 
-            result = maximised(result, maximize, loaded, fairness, *objective, deadline, seed, report)
+            result = maximised(result, maximize, loaded, fairness, deadline, seed, report)
         return replace(result, notion=name)
 
-    return interruptible(deadline, work)
+    return interruptible(deadline, work, unknown)

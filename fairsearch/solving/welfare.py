@@ -12,10 +12,11 @@ from fairsearch.model.arrays import Array
 from fairsearch.model.envy import grade
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
-from fairsearch.model.numbers import ratio
+from fairsearch.model.numbers import ratio, to_json
 from fairsearch.model.reduction import reduce
-from fairsearch.model.utilities import greedy
+from fairsearch.model.utilities import greedy, objective_table
 from fairsearch.runtime.clock import Deadline
+from fairsearch.runtime.interrupts import Overdue
 from fairsearch.runtime.progress import Progress, Reporter
 from fairsearch.runtime.workers import Ended, Workers
 from fairsearch.solving import enumeration, linear
@@ -35,13 +36,30 @@ def maximised(
     objective: str,
     instance: Instance,
     fairness: Fairness | Notion,
-    table: Array,
-    denominator: int,
     deadline: Deadline,
     seed: int,
     report: Reporter,
 ) -> SolveResult:
-    """Improve on the result's allocation until it is the best or time is up. `table` has each item's gain."""
+    """Improve on the result's allocation until it is the best or time is up."""
+    try:
+        return _maximised(result, objective, instance, fairness, deadline, seed, report)
+    except Overdue:  # To bring long fractions to one denominator can take seconds.
+        result = replace(result, seconds=deadline.elapsed)
+        if result.status == "exists":
+            return replace(result, status="unknown", certified=False, decided_by=None)
+        return result
+
+
+def _maximised(
+    result: SolveResult,
+    objective: str,
+    instance: Instance,
+    fairness: Fairness | Notion,
+    deadline: Deadline,
+    seed: int,
+    report: Reporter,
+) -> SolveResult:
+    table, denominator = objective_table(instance, objective)  # Each item's gain.
     unfair = greedy(instance, table)
     upper = free = int((table * unfair).sum())
     keys: dict[str, Any] = {f"unconstrained_{objective}": ratio(free, denominator)}
@@ -62,7 +80,8 @@ def maximised(
     reached = int((table * best).sum())
 
     def bounds() -> Progress:
-        return Progress(f"the {objective} lies in {ratio(reached, denominator)}..{ratio(upper, denominator)}")
+        low, high = (to_json(ratio(bound, denominator)) for bound in (reached, upper))
+        return Progress(f"the {objective} lies in {low}..{high}")
 
     report(bounds())
     with Workers(tolerant=True) as workers:

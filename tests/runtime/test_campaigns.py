@@ -14,7 +14,8 @@ from helpers import ROOT, case, start, wait_until
 import fairsearch
 from fairsearch import InputError, InputWarning
 from fairsearch.proving.methods import guided
-from fairsearch.runtime.campaigns import campaign_file, runners
+from fairsearch.runtime.campaigns import campaign_file
+from fairsearch.runtime.campaigns import cluster as remote
 from fairsearch.runtime.campaigns.campaign import Campaign, Resources
 
 CUBES = {"domain": "binary", "agents": 3, "items": 5, "job_conflicts": 1000, "certify": True}
@@ -112,7 +113,7 @@ def test_a_file_that_cannot_be_locked_is_refused_with_the_cause(tmp_path, monkey
 def test_a_dask_job_past_its_cap_runs_once_and_is_not_blamed_on_memory(tmp_path, monkeypatch):
     from distributed import LocalCluster
 
-    monkeypatch.setattr(runners, "_LONGEST_REMOTE_JOB", 0.01)
+    monkeypatch.setattr(remote, "_LONGEST_REMOTE_JOB", 0.01)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
         resources = Resources.checked(None, tmp_path / "run.sqlite", cluster.scheduler_address, None, None)

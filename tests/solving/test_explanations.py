@@ -103,4 +103,4 @@ def test_an_explanation_claims_no_more_than_its_work_shows(monkeypatch):
     question = Question(reduce(instance), Fairness(1))
     *_, story = _stories(question, instance.agents)
     assert "two or more" not in story and "too much work to tell whether 42 ordered pairs" in story
-    assert explain_search(question, instance.agents, Deadline.after(0)) is None
+    assert list(explain_search(question, instance.agents, Deadline.after(0))) == []

@@ -8,9 +8,10 @@ from typing import Any, Self
 
 from fairsearch.model.arguments import whole
 from fairsearch.model.errors import InputError, warn
-from fairsearch.runtime.campaigns.campaign_file import CampaignFile
+from fairsearch.runtime.campaigns.campaign_file import CampaignFile, require_campaign_path
+from fairsearch.runtime.campaigns.cluster import DaskRunner
 from fairsearch.runtime.campaigns.jobs import Failed, Incumbent, Job, Record
-from fairsearch.runtime.campaigns.runners import DaskRunner, LocalRunner, Runner
+from fairsearch.runtime.campaigns.runners import LocalRunner, Runner
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.files import PathLike
 from fairsearch.runtime.progress import Reporter, reporter
@@ -40,6 +41,8 @@ class Resources:
     ) -> "Resources":
         if scheduler is not None and workers is not None:
             raise InputError("workers does not apply with a scheduler, whose cluster decides")
+        if path is not None:
+            require_campaign_path(path)
         count = cores() if workers is None else whole("workers", workers, 1, 1024)
         return cls(Deadline.after(time_limit), path, scheduler, count, reporter(progress))
 
@@ -49,7 +52,7 @@ class Campaign:
 
     def __init__(self, resources: Resources, settings: dict[str, Any]) -> None:
         self._resources = resources
-        self._file = CampaignFile(resources.path, settings)
+        self._file = CampaignFile(resources.path, settings, resources.deadline)
         self._runner: Runner | None = None
         self._waiting: deque[tuple[str, Job]] = deque()
         self._running: dict[str, Job] = {}

@@ -14,14 +14,18 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from fairsearch.model.arguments import require_version
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, warn
 from fairsearch.runtime.campaigns.jobs import Finished, Record
+from fairsearch.runtime.child import say_once
+from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.files import PathLike, require_writable, user_cache, write_atomically
 
 FORMAT_VERSION = 1
 
 _APPLICATION_ID = 0x46414952
 _LOCK_SECONDS = 60
+_SECONDS_PER_TRY = 0.25
+_QUIET_SECONDS = 2
 _LOCK_ERRORS = ("SQLITE_BUSY", "SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_IOERR_UNLOCK")
 _SCHEMA = (
     "CREATE TABLE campaign (settings TEXT NOT NULL)",
@@ -34,22 +38,35 @@ def _packed(value: object) -> bytes:
     return zlib.compress(json.dumps(value).encode(), 1)
 
 
-class CampaignFile:
-    """Without a path, nothing is kept."""
+def require_campaign_path(path: PathLike) -> None:
+    require_writable(path)
+    if os.fspath(path) == ":memory:" or (os.path.exists(path) and not os.path.isfile(path)):
+        raise InputError(f"{path}: nothing would be saved there: a campaign needs an ordinary file")
 
-    def __init__(self, path: PathLike | None, settings: dict[str, Any]) -> None:
-        self._path = path
+
+class _StillLocked(Exception):
+    """The deadline passed while another program held the file."""
+
+
+class CampaignFile:
+    """Without a path, nothing is kept. Nor is anything more once a lock has outlasted the deadline."""
+
+    def __init__(self, path: PathLike | None, settings: dict[str, Any], deadline: Deadline) -> None:
+        self._path, self._deadline = path, deadline
         self._connection: sqlite3.Connection | None = None
         self._incumbents: set[str] = set()
         if path is not None:
-            require_writable(path)
             identity = json.dumps([os.path.realpath(path), settings], sort_keys=True).encode()
             self._rescue = user_cache() / f"job-{hashlib.sha256(identity).hexdigest()[:20]}.bin"
             try:
-                with self._errors_named():
-                    self._connection = sqlite3.connect(path, timeout=_LOCK_SECONDS, isolation_level=None)
-                    self._open(self._connection, json.loads(json.dumps(settings)))
-                self._take_rescued()
+                with suppress(_StillLocked), self._errors_named():
+                    # SQLite would take a relative name that starts with `file:` for a URI.
+                    self._connection = sqlite3.connect(
+                        os.path.abspath(path), timeout=_SECONDS_PER_TRY, isolation_level=None
+                    )
+                    self._open(json.loads(json.dumps(settings)))
+                if self._connection is not None:
+                    self._take_rescued()
             except BaseException:
                 self.close()
                 raise
@@ -71,20 +88,36 @@ class CampaignFile:
         except InputError as error:
             raise InputError(f"{self._path}: {error}") from None
 
-    @staticmethod
-    def _open(connection: sqlite3.Connection, settings: dict[str, Any]) -> None:
-        connection.execute("BEGIN IMMEDIATE")
-        if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+    def _execute(self, statement: str, *values: object) -> list[Any]:
+        """SQLite's own wait for a lock is deaf to the deadline and to Ctrl-C, so it is kept short."""
+        assert self._connection is not None
+        patience = Deadline.after(_LOCK_SECONDS)
+        while True:
+            try:
+                return self._connection.execute(statement, values).fetchall()
+            except sqlite3.OperationalError as error:
+                if not error.sqlite_errorname.startswith("SQLITE_BUSY") or patience.passed:
+                    raise
+            if self._deadline.passed:
+                warn(f"{self._path}: another program still held a lock on this campaign file at the end")
+                self.close()
+                raise _StillLocked
+            if patience.elapsed > _QUIET_SECONDS:
+                say_once(f"{self._path}: waiting for another program's lock on this campaign file")
+
+    def _open(self, settings: dict[str, Any]) -> None:
+        self._execute("BEGIN IMMEDIATE")
+        if not self._execute("SELECT 1 FROM sqlite_master"):
             for statement in _SCHEMA:
-                connection.execute(statement)
-            connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-            connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-            connection.execute("INSERT INTO campaign VALUES (?)", [json.dumps(settings)])
-        connection.execute("COMMIT")
-        if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+                self._execute(statement)
+            self._execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+            self._execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            self._execute("INSERT INTO campaign VALUES (?)", json.dumps(settings))
+        self._execute("COMMIT")
+        if self._execute("PRAGMA application_id")[0][0] != _APPLICATION_ID:
             raise InputError("this database is not a fairsearch campaign")
-        require_version({"version": connection.execute("PRAGMA user_version").fetchone()[0]}, FORMAT_VERSION)
-        stored = json.loads(connection.execute("SELECT settings FROM campaign").fetchone()[0])
+        require_version({"version": self._execute("PRAGMA user_version")[0][0]}, FORMAT_VERSION)
+        stored = json.loads(self._execute("SELECT settings FROM campaign")[0][0])
         for key in {**settings, **stored}:
             if stored.get(key) != settings.get(key):
                 raise InputError(
@@ -93,10 +126,10 @@ class CampaignFile:
                 )
 
     def _rows(self, statement: str, *values: object) -> list[Any]:
-        if self._connection is None:
-            return []
-        with self._errors_named():
-            return self._connection.execute(statement, values).fetchall()
+        if self._connection is not None:
+            with suppress(_StillLocked), self._errors_named():
+                return self._execute(statement, *values)
+        return []
 
     def _unpacked(self, packed: bytes) -> Record:
         with self._errors_named():
@@ -118,22 +151,29 @@ class CampaignFile:
             statement = "INSERT OR IGNORE INTO jobs VALUES (?, ?, ?, ?)"
             self._rows(statement, key, result["outcome"], finished.seconds, _packed(result))
         except InputError as error:
-            fate = "is run again"
-            with suppress(OSError, InputError):
-                self._rescue.parent.mkdir(parents=True, exist_ok=True)
-                write_atomically(self._rescue, _packed([key, result, finished.seconds]))
-                fate = f"waits in {self._rescue}"
+            fate = self._set_aside(key, finished)
             raise InputError(
                 f"{error}, and repeat the command: no recorded job is lost, and the last {fate}"
             ) from None
-        if incumbent in self._incumbents:
+        if self._connection is None:
+            self._set_aside(key, finished)
+        elif incumbent in self._incumbents:
             self._rows("DELETE FROM leads WHERE key = ?", incumbent)
+
+    def _set_aside(self, key: str, finished: Finished) -> str:
+        """Returns what becomes of the job, in words."""
+        with suppress(OSError, InputError):
+            self._rescue.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(self._rescue, _packed([key, finished.result, finished.seconds]))
+            return f"waits in {self._rescue}"
+        return "is run again"
 
     def _take_rescued(self) -> None:
         with suppress(OSError, zlib.error):
             key, result, seconds = json.loads(zlib.decompress(self._rescue.read_bytes()))
             self.record(key, Finished(result, seconds))
-            self._rescue.unlink()
+            if self._connection is not None:
+                self._rescue.unlink()
 
     def incumbents(self) -> list[Record]:
         """What the jobs that were cut short had reached."""
@@ -152,3 +192,4 @@ class CampaignFile:
     def close(self) -> None:
         if self._connection is not None:
             self._connection.close()
+            self._connection = None

@@ -7,6 +7,7 @@ from itertools import groupby, permutations
 
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.workers import stream
+from fairsearch.solving.backends.bundles.arrays import MAX_AGENTS
 from fairsearch.solving.bundle_index import TooManyBundles
 from fairsearch.solving.explaining.bundle_sizes import Profile, Sizes
 from fairsearch.solving.explaining.misses import NearMisses, Pair
@@ -15,10 +16,10 @@ from fairsearch.solving.question import Question
 _LISTED = 8
 
 
-def explain_search(question: Question, holders: Sequence[str], deadline: Deadline) -> str | None:
-    """For a question whose answer is no: as much as can be said before the deadline."""
-    stories = [] if deadline.passed else list(stream(partial(_stories, question, holders), deadline))
-    return stories[-1] if stories else None
+def explain_search(question: Question, holders: Sequence[str], deadline: Deadline) -> Iterator[str]:
+    """For a question whose answer is no: ever fuller stories, until the deadline."""
+    if not deadline.passed:
+        yield from stream(partial(_stories, question, holders), deadline)
 
 
 def _stories(question: Question, holders: Sequence[str]) -> Iterator[str]:
@@ -29,7 +30,7 @@ def _stories(question: Question, holders: Sequence[str]) -> Iterator[str]:
         return
     misses = NearMisses(sizes.agents)
     yield "\n".join(_story(question, holders, sizes, misses))
-    if sizes.profiles != ([], True):
+    if sizes.profiles != ([], True) and sizes.agents <= MAX_AGENTS:
         misses.search(question, sizes)
         yield "\n".join(_story(question, holders, sizes, misses))
 
