@@ -1,11 +1,14 @@
+import importlib
 import itertools
 import json
 import os
+import signal
 import sys
 import tempfile
 import threading
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -83,6 +86,24 @@ def time_runs_out(monkeypatch):
 
     monkeypatch.setattr(Deadline, "after", deadline)
     return limit
+
+
+@pytest.fixture
+def ctrl_c():
+    """A test run in a shell's background ignores Ctrl-C."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield partial(signal.raise_signal, signal.SIGINT)
+    assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
+
+
+@pytest.fixture
+def ctrl_c_in_import(ctrl_c, tmp_path, monkeypatch):
+    """Imports the module `deaf`, which meets Ctrl-C and would swallow it, as extension modules do."""
+    source = "import signal\ntry:\n    signal.raise_signal(signal.SIGINT)\nexcept BaseException:\n    pass\n"
+    (tmp_path / "deaf.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    yield partial(importlib.import_module, "deaf")
+    sys.modules.pop("deaf", None)
 
 
 def pytest_make_parametrize_id(val, argname):

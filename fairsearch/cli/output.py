@@ -42,12 +42,11 @@ def failed(error: BaseException) -> int:
     if isinstance(error, MemoryError):
         note("out of memory" + f": {error}" * bool(str(error)))
         return UNKNOWN
-    if isinstance(error, InputError):
-        note(f"error: {error}")
-    else:
-        frames = traceback.extract_tb(error.__traceback__)[-1:]
-        place = "".join(f" (at {os.path.basename(frame.filename)}:{frame.lineno})" for frame in frames)
-        note(f"error: {cause(error)}{place}")
+    message = str(error) if isinstance(error, InputError) else cause(error)
+    if not isinstance(error, InputError | RuntimeError | OSError | ImportError):  # These explain themselves.
+        for frame in traceback.extract_tb(error.__traceback__)[-1:]:
+            message += f" (at {os.path.basename(frame.filename)}:{frame.lineno})"
+    note(f"error: {message}")
     with suppress(InputError):
         write("")  # What typer has failed to print is still in the buffer.
     return FAILED

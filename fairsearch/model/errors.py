@@ -51,6 +51,8 @@ def warn(message: str) -> None:
 
 def cause(error: BaseException) -> str:
     """An error in one line. That of a worker ends with its traceback, whose last line says the most."""
+    while isinstance(error, ImportError) and error.__cause__:  # numpy wraps the cause in a page of advice.
+        error = error.__cause__
     lines = [line for line in str(error).splitlines() if line.strip()]
     if lines and isinstance(error, InputError | RuntimeError):
         return lines[-1].strip()[:300]

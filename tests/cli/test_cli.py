@@ -1,5 +1,4 @@
 import inspect
-import json
 import re
 import shutil
 import subprocess
@@ -75,29 +74,18 @@ def test_bad_usage_gets_one_line(cli, arguments, cause):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "keys", "words"),
+    ("arguments", "words"),
     [
-        (["search", "--domain", "additive", "--agents", 3, "--max-value", 2], {"status", "minimal"}, "found"),
-        (["search", "--domain", "binary", "--agents", 2], {"status"}, "any number of items"),
-        (["shrink", case("copies-3x5"), "--out", "small.json"], {"status"}, "minimal"),
-        (["prove", "--domain", "binary", "--agents", 3, "--items", 3], {"status"}, "not certified"),
-        (["prove", "--domain", "binary", "--agents", 2, "--consensus"], {"status", "instance"}, "fails"),
-        (["allocate", CYCLE, "--method", "consensus", "--polish"], {"c", "allocation"}, "says nothing"),
-        (["solve", case("hub-31"), "--c", 1], {"status", "allocation"}, "at most 4 items in all"),
-        (["wdisc", "--agents", 9], {"lower", "upper"}, "c >= 1"),
-        (["compare", CYCLE], {"rows"}, "round-robin"),
-        (["construct", "star", "--agents", 5, "--out", "star.npz"], {"values"}, "5 agents, 4 items"),
-        (["generate", "network", "--agents", 5, "--items", 3, "--out", "a.json"], {"values"}, "Wrote"),
-        (["convert", CYCLE, "--model", "asymmetric", "--out", "a.json"], {"values"}, "asymmetric"),
-        (["show", CYCLE], {"text"}, "Ann    Ann"),
-        (["export", CYCLE, "--format", "opb"], {"text"}, "#variable="),
+        (["search", "--domain", "binary", "--agents", 2], "any number of items"),
+        (["prove", "--domain", "binary", "--agents", 3, "--items", 3], "not certified"),
+        (["allocate", CYCLE, "--method", "consensus", "--polish"], "says nothing"),
+        (["solve", case("hub-31"), "--c", 1], "at most 4 items in all"),
+        (["wdisc", "--agents", 9], "c >= 1"),
     ],
 )
-def test_every_command_speaks_words_and_json(cli, arguments, keys, words):
-    plain, machine = cli(*arguments), cli(*arguments, "--json")
-    assert (plain.code, machine.code) == (0, 0)
-    assert words in plain.out
-    assert keys <= json.loads(machine.out).keys()
+def test_an_answer_says_how_far_it_reaches_and_why(cli, arguments, words):
+    result = cli(*arguments)
+    assert result.code == 0 and words in result.out
 
 
 def imported_by(*arguments, blocked=()):

@@ -41,9 +41,13 @@ def test_compare_writes_rows_and_a_plot(cli, tmp_path):
     assert (tmp_path / "rows.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_compare_gives_bounds_where_time_ran_out():
-    (row,) = fairsearch.compare(family="hadamard", agents=[17], methods=["random"], time_limit=0).rows
-    assert (row.optimal, row.lower, row.upper) == (None, 0, row.c)
+def test_compare_gives_the_solvers_bounds_where_time_ran_out(time_runs_out):
+    """The solver has had its first look, which is an even split."""
+    instance, limit = fairsearch.construct("hadamard", 17), time_runs_out(looks=0)
+    (row,) = fairsearch.compare([instance], methods=["random"], time_limit=limit).rows
+    solved = fairsearch.solve(instance, time_limit=limit)
+    assert (row.optimal, row.lower, row.upper) == (None, 0, solved.upper)
+    assert row.upper < row.c
 
 
 def test_compare_bounds_the_consensus_c_by_the_gram_matrix(cli):

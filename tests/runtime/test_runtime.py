@@ -112,14 +112,6 @@ def test_a_job_that_is_cut_short_leaves_its_incumbent(strategy, agents, tmp_path
     assert cli(*arguments, "--time-limit", 0).json["best"] == best
 
 
-@pytest.fixture
-def ctrl_c():
-    """A test run in a shell's background ignores Ctrl-C."""
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield partial(signal.raise_signal, signal.SIGINT)
-    assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
-
-
 def test_ctrl_c_reports_the_sizes_proved_and_the_campaign_keeps_them(tmp_path, ctrl_c):
     path, pressed = tmp_path / "run.sqlite", []
 

@@ -1,5 +1,8 @@
 import random
+import signal
 from fractions import Fraction
+from functools import partial
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -12,6 +15,8 @@ from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import reduce
 from fairsearch.runtime.compiling.native import is_compiled
 from fairsearch.runtime.compiling.warm import every_kernel
+from fairsearch.runtime.workers import Workers
+from fairsearch.solving.backends import local
 from fairsearch.solving.backends.brute import backend as brute
 from fairsearch.solving.bounds import Bounds
 from fairsearch.solving.portfolio import BACKENDS
@@ -54,10 +59,10 @@ def test_the_compiled_kernels_match_the_definition(consensus):
             assert BACKENDS["local"].decide(question).counts is not None
 
 
-def test_local_search_never_says_none(time_runs_out):
-    seen = []
-    limit = time_runs_out(when=lambda: any(report.message.endswith("0..2") for report in seen))
-    result = fairsearch.solve(case("cycle-3x3"), 1, backend="local", time_limit=limit, progress=seen.append)
+def test_local_search_never_says_none(monkeypatch):
+    """It runs out of patience on an instance with no EF1 allocation, and no time limit ends it sooner."""
+    monkeypatch.setattr(local, "_PATIENCE", 3)
+    result = fairsearch.solve(case("cycle-3x3"), 1, backend="local")
     assert (result.status, result.allocation, result.lower, result.upper) == ("unknown", None, 0, 2)
 
 
@@ -144,14 +149,24 @@ def test_degenerate_instances(values, backend):
 
 
 @pytest.mark.parametrize("backend", ["auto", "local", "cpsat", "sat"])
-def test_a_time_out_is_unknown_with_bounds(backend, time_runs_out):
-    instance, seen = fairsearch.generate("no-chores", 12, 40, seed=1), []
-    limit = time_runs_out(when=lambda: any("least c" in report.message for report in seen))
-    result = fairsearch.solve(
-        instance, 0, backend=backend, time_limit=limit, certify=True, progress=seen.append
-    )
-    assert (result.status, result.allocation, result.certificate, result.lower) == ("unknown", None, None, 0)
-    assert fairsearch.check(instance, result.best_allocation).c == result.upper > 0
+def test_a_time_out_is_unknown_with_the_bounds_that_workers_have_sent(backend, time_runs_out, monkeypatch):
+    """The first worker sends one finding, the others none, and time ends when that has moved a bound."""
+
+    def start(pool, key, task, start=Workers.start):
+        start(pool, key, signal.pause if len(pool) else partial(first_only, task))
+
+    monkeypatch.setattr(Workers, "start", start)
+    instance, seen = fairsearch.construct("hadamard", 9), []
+    limit = time_runs_out(when=lambda: len(set(seen)) > 1)
+    result = fairsearch.solve(instance, backend=backend, time_limit=limit, certify=True, progress=seen.append)
+    assert (result.status, result.certificate, result.decided_by) == ("unknown", None, None)
+    assert seen[0] != seen[-1] == fairsearch.Progress(f"the least c lies in {result.lower}..{result.upper}")
+    assert fairsearch.check(instance, result.best_allocation).c == result.upper
+
+
+def first_only(task):
+    yield from islice(task(), 1)
+    signal.pause()
 
 
 def test_a_refutation_that_contradicts_an_allocation_is_an_error():
