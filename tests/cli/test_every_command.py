@@ -22,7 +22,7 @@ from fairsearch.runtime import workers
 
 @dataclass(frozen=True)
 class Command:
-    """`quick` prints the `words` or, under --json, the `keys`. `hard` needs a worker, and takes a time limit.
+    """`quick` prints the `words` or, under --json, the `keys`. `hard` needs a worker process.
 
     Each of `reads` is another use of the command, in which `{}` is an input. `writes` names a file for each
     output.
@@ -149,14 +149,17 @@ def instead_of_work(monkeypatch):
     return lambda name, work: monkeypatch.setattr(fairsearch, name.replace("-", "_"), lambda *_, **__: work())
 
 
-def test_the_table_has_every_command_output_and_time_limit():
-    commands = typer.main.get_command(application([])).commands
-    assert COMMANDS.keys() == commands.keys()
+FLAGS = {
+    name: {flag for parameter in built.params for flag in parameter.opts}
+    for name, built in typer.main.get_command(application([])).commands.items()
+}
+
+
+def test_the_table_has_every_command_and_output():
+    assert COMMANDS.keys() == FLAGS.keys()
     for name, row in COMMANDS.items():
-        flags = {flag for parameter in commands[name].params for flag in parameter.opts}
-        assert flags & {*RESEARCH, "--plot"} == row.writes.keys(), name
-        assert ("--time-limit" in flags) == (row.hard is not None), name
-        assert ("--json" in flags) == bool(row.keys), name
+        assert FLAGS[name] & {*RESEARCH, "--plot"} == row.writes.keys(), name
+        assert ("--json" in FLAGS[name]) == bool(row.keys), name
 
 
 @each()
@@ -295,16 +298,13 @@ def test_ctrl_c_in_the_work_prints_what_was_reached(name, command, stuck_workers
     assert (result.code, is_open(result.json)) == (130, True)
 
 
-@each(lambda row: row.hard)
-def test_a_time_limit_that_runs_out(name, command, time_runs_out, request):
-    if name != "compare":  # Its limit is for the solver, inside a worker.
-        request.getfixturevalue("stuck_workers")
-    line = "--family hadamard --agents 17 --methods random" if name == "compare" else COMMANDS[name].hard
-    result = command(name, line, "--time-limit", time_runs_out(looks=0 if name == "compare" else 2), "--json")
-    if name == "compare":
-        assert (result.code, result.json["rows"][0]["optimal"]) == (0, None)
-    else:
-        assert (result.code, is_open(result.json)) == (3, True)
+# The limit of `compare` is only for the solver, and has a test beside that command's others.
+@pytest.mark.parametrize("name", [n for n in FLAGS if "--time-limit" in FLAGS[n] and n != "compare"])
+def test_a_time_limit_that_runs_out(name, command, stuck_workers, time_runs_out):
+    row = COMMANDS[name]
+    limit = time_runs_out(looks=2 if row.hard else 0)
+    result = command(name, row.hard or row.quick, "--time-limit", limit, "--json")
+    assert (result.code, is_open(result.json)) == (3, True)
 
 
 @each(lambda row: row.hard)
