@@ -50,7 +50,7 @@ def _inputs(arguments: Mapping[str, Any]) -> Iterator[str]:
 
     for name, value in arguments.items():
         for text in () if name in _WORDS else _paths(value):
-            notions = [word for word in tokens(text) if word.endswith(".notion")]
+            notions = [word for word in tokens(text) if word.lower().endswith(".notion")]
             yield from filter(os.path.exists, [text, *notions])
 
 

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from fairsearch.runtime.compiling.native import Kernel, is_compiled, native
@@ -24,5 +24,6 @@ def warm_up() -> None:
 
     >>> warm_up()
     """
-    with ThreadPoolExecutor(cores()) as pool:  # Each thread only waits for a compiling process.
-        list(pool.map(native, [kernel for kernel in every_kernel() if not is_compiled(kernel)]))
+    # Each thread only waits for a compiling process. Unlike an executor, this pool does not outwait Ctrl-C.
+    with ThreadPool(cores()) as pool:
+        pool.map(native, [kernel for kernel in every_kernel() if not is_compiled(kernel)], chunksize=1)
