@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 _GRACE_SECONDS = 0.5  # Of the processor's time, so that a busy machine still gets to wrap up.
 _SECONDS_BETWEEN_LOOKS = 0.05
+_SECONDS_FOR_IMPORTS = 1.0
 
 
 class Interrupted(KeyboardInterrupt):
@@ -42,11 +43,15 @@ def _imports_under_way(frame: FrameType | None) -> int:
 
 
 class _AfterImports:
-    """A handler of Ctrl-C. An extension module that is interrupted reports an ImportError, or nothing."""
+    """A handler of Ctrl-C. An extension module that is interrupted reports an ImportError, or nothing.
+
+    So the signal is sent again and again until it arrives outside an import.
+    """
 
     def __init__(self) -> None:
         self._outer_imports = _imports_under_way(inspect.currentframe())
         self.postponed: threading.Timer | None = None
+        self._patience: Deadline | None = None
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
         if self.postponed:
@@ -57,11 +62,14 @@ class _AfterImports:
         again = threading.get_ident(), number
         self.postponed = threading.Timer(_SECONDS_BETWEEN_LOOKS, signal.pthread_kill, again)
         self.postponed.start()
+        self._patience = self._patience or Deadline.after(_SECONDS_FOR_IMPORTS)
+        if self._patience.passed:
+            raise KeyboardInterrupt
 
 
 @contextmanager
 def imports_uninterrupted() -> Iterator[None]:
-    """Ctrl-C raises `KeyboardInterrupt` as ever, but first lets an import finish."""
+    """Ctrl-C raises `KeyboardInterrupt` as ever, but first gives an import a second to finish."""
     if not _on_main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
