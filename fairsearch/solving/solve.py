@@ -10,7 +10,7 @@ from fairsearch.model.errors import InputError, LoadTimeout
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.utilities import require_objective
 from fairsearch.runtime.clock import Deadline
-from fairsearch.runtime.interrupts import interruptible
+from fairsearch.runtime.interrupts import Overdue, interruptible
 from fairsearch.runtime.progress import Reporter, reporter
 from fairsearch.solving.answer import SolveResult, decide
 from fairsearch.solving.portfolio import BACKENDS
@@ -90,7 +90,12 @@ def solve(
         if maximize:
             from fairsearch.solving.welfare import maximised
 
-            result = maximised(result, maximize, loaded, fairness, deadline, seed, report)
+            try:
+                result = maximised(result, maximize, loaded, fairness, deadline, seed, report)
+            except Overdue:  # To bring long fractions to one denominator can take seconds.
+                result = replace(result, seconds=deadline.elapsed)
+                if result.status == "exists":
+                    result = replace(result, status="unknown", certified=False, decided_by=None)
         return replace(result, notion=name)
 
     return interruptible(deadline, work, unknown)

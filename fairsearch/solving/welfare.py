@@ -16,7 +16,6 @@ from fairsearch.model.numbers import ratio, to_json
 from fairsearch.model.reduction import reduce
 from fairsearch.model.utilities import greedy, objective_table
 from fairsearch.runtime.clock import Deadline
-from fairsearch.runtime.interrupts import Overdue
 from fairsearch.runtime.progress import Progress, Reporter
 from fairsearch.runtime.workers import Ended, Workers
 from fairsearch.solving import enumeration, linear
@@ -41,24 +40,6 @@ def maximised(
     report: Reporter,
 ) -> SolveResult:
     """Improve on the result's allocation until it is the best or time is up."""
-    try:
-        return _maximised(result, objective, instance, fairness, deadline, seed, report)
-    except Overdue:  # To bring long fractions to one denominator can take seconds.
-        result = replace(result, seconds=deadline.elapsed)
-        if result.status == "exists":
-            return replace(result, status="unknown", certified=False, decided_by=None)
-        return result
-
-
-def _maximised(
-    result: SolveResult,
-    objective: str,
-    instance: Instance,
-    fairness: Fairness | Notion,
-    deadline: Deadline,
-    seed: int,
-    report: Reporter,
-) -> SolveResult:
     table, denominator = objective_table(instance, objective)  # Each item's gain.
     unfair = greedy(instance, table)
     upper = free = int((table * unfair).sum())
