@@ -2,39 +2,53 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 from fairsearch.formats.certificates import load_certificate
 from fairsearch.model.result import Result
+from fairsearch.runtime.clock import Deadline
+from fairsearch.runtime.interrupts import Interrupted
 from fairsearch.runtime.progress import Progress, Reporter, reporter
 from fairsearch.verifier.certificate import check_certificate
 from fairsearch.verifier.identity import require_about
 from fairsearch.verifier.parallel import reporting
 from fairsearch.verifier.problem import Document
-from fairsearch.verifier.reading import Rejected
+from fairsearch.verifier.verdicts import Verdict, judge
 
 
 @dataclass(frozen=True, kw_only=True)
 class VerifyResult(Result):
-    """`claim` is as the certificate has it. A valid one has its `statement` in words; another, a `reason`."""
+    """A valid certificate has its `statement` in words, and any other a `reason`.
 
+    `claim` is as the certificate has it, or None if the check ended before the file was read.
+    """
+
+    status: Literal["valid", "invalid", "unknown"]
     valid: bool
     claim: Any
     statement: str | None = None
     reason: str | None = None
 
 
-def verify(certificate: Any, *, instance: Any = None, progress: Reporter | None = None) -> VerifyResult:
+def verify(
+    certificate: Any,
+    *,
+    instance: Any = None,
+    time_limit: float | None = None,
+    progress: Reporter | None = None,
+) -> VerifyResult:
     """Whether a certificate proves its claim. No solver takes part.
 
     Arguments:
         certificate: a certificate, or the path of one.
         instance: anything that `load` takes. The certificate is rejected unless it is about an instance
             with the same model, names, copies, values, weights and impact, in any order.
+        time_limit: seconds after which to stop, with the status `unknown`.
         progress: called with a `Progress` as the parts of a long proof are checked.
 
-    The result is `valid`, with the `statement` that was proved, or is not, with the `reason`. What is no
-    certificate at all raises `InputError`.
+    The `status` is `valid`, with the `statement` that was proved, or `invalid`, with the `reason`. A proof
+    that asks for more work than its size allows is invalid too, though its claim may be true. The status is
+    `unknown` if time or memory runs out. What is no certificate at all raises `InputError`.
 
     >>> import fairsearch
     >>> certificate = fairsearch.solve([[1], [1]], 0, certify=True).certificate
@@ -43,17 +57,30 @@ def verify(certificate: Any, *, instance: Any = None, progress: Reporter | None 
     >>> verify(certificate, instance=[[1], [2]]).reason
     "the certificate is about another instance: the values of 'a2' for 'x1' differ"
     """
-    document = load_certificate(certificate)
-    claim, report = _as_json(document["claim"]), reporter(progress)
-    try:
+    deadline, report, claim = Deadline.after(time_limit), reporter(progress), None
+
+    def check() -> str:
+        nonlocal claim
+        document = load_certificate(certificate)
+        claim = _as_json(document["claim"])
         if instance is not None:
             from fairsearch.formats.instances import load  # It needs numpy, and the rest does not.
 
             require_about(document, Document(load(instance).to_dict()))
         with reporting(lambda done, total: report(Progress("checking the proof", done, total))):
-            return VerifyResult(valid=True, claim=claim, statement=check_certificate(document))
-    except Rejected as reason:
-        return VerifyResult(valid=False, claim=claim, reason=str(reason))
+            return check_certificate(document)
+
+    try:
+        verdict = judge(check, lambda: deadline.passed)
+    except KeyboardInterrupt:
+        raise Interrupted(_result(Verdict("unknown", "the check was interrupted"), claim)) from None
+    return _result(verdict, claim)
+
+
+def _result(verdict: Verdict, claim: Any) -> VerifyResult:
+    if verdict.status == "valid":
+        return VerifyResult(status="valid", valid=True, claim=claim, statement=verdict.words)
+    return VerifyResult(status=verdict.status, valid=False, claim=claim, reason=verdict.words)
 
 
 def _as_json(value: Any) -> Any:

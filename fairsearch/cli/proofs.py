@@ -13,16 +13,25 @@ def verify(
     instance: Annotated[
         str | None, Option(metavar="FILE", help="Reject unless the certificate is about this instance.")
     ] = None,
+    time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> int:
     """Check a certificate, without any solver."""
     from fairsearch.display.words import printable
 
-    with waiting.progress() as report:
-        result = fairsearch.verify(certificate, instance=instance, progress=report)
-    verdict = f"Valid. {result.statement}" if result.valid else f"Rejected: {result.reason}."
-    output.emit(result, as_json, lambda: "\n".join(map(printable, verdict.expandtabs().split("\n"))))
-    return output.ANSWERED if result.valid else output.REJECTED
+    def show(result: "fairsearch.VerifyResult") -> None:
+        word = "Unknown" if result.status == "unknown" else "Rejected"
+        verdict = f"Valid. {result.statement}" if result.valid else f"{word}: {result.reason}."
+        output.emit(result, as_json, lambda: "\n".join(map(printable, verdict.expandtabs().split("\n"))))
+
+    codes = {"valid": output.ANSWERED, "invalid": output.REJECTED, "unknown": output.UNKNOWN}
+    return waiting.run(
+        lambda report: fairsearch.verify(
+            certificate, instance=instance, time_limit=time_limit, progress=report
+        ),
+        lambda result: codes[result.status],
+        show,
+    )
 
 
 def export(

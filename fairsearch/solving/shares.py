@@ -10,6 +10,7 @@ from fairsearch.solving.backends.cadical import Outcome, solve_with_proof
 from fairsearch.solving.farkas import contradiction
 from fairsearch.solving.gram import refute_share
 from fairsearch.solving.question import Question, Verdict
+from fairsearch.verifier.budget import Budget, prover_steps, spending
 from fairsearch.verifier.bundles import MAX_STEPS
 from fairsearch.verifier.model import allocation_model
 from fairsearch.verifier.reading import TooLarge
@@ -49,7 +50,10 @@ def refute(question: Question) -> Verdict | None:
             if bundles > _MAX_LISTED:
                 undecided.append(scope)
                 continue
-            met, steps = search_bundle(own, question.reduced.copies, MAX_STEPS)
+            with spending(Budget(math.inf)) as work:
+                met, steps = search_bundle(own, question.reduced.copies, MAX_STEPS)
+            if not met and work.spent > prover_steps():  # The verifier would refuse to repeat the search.
+                return Verdict("shares")
             if not met:
                 # LRAT is the better proof, as outside checkers take it too, but only a short one is worth it.
                 proof = _attempt(question, scope, _SOME_CONFLICTS).proof if steps <= _SHORT_SEARCH else None

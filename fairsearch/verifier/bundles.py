@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from functools import lru_cache
 from operator import sub
 
-from .options import MAX_AGENTS, UNIT_BITS, Options, Ranking
+from .budget import current, paid, spend, spending
+from .options import MAX_AGENTS, Options, Ranking
 from .problem import Problem, Row
-from .reading import Budget, Rejected, TooLarge
+from .reading import Rejected, TooLarge
 
 MAX_TYPES = 20
 MAX_STEPS = 10**9
-MAX_WORK = 10**11  # Of all steps together.
+_STEPS_PER_PASS = 5
 _CACHE_BITS = 2**32
 
 
@@ -31,12 +32,13 @@ def _members(mask: int) -> Iterator[int]:
 class BundleSearch(Options):
     """`beside(agent, bundle)` is the table of what the others can hold while the agent holds the bundle."""
 
+    @spending()
     def __init__(self, problem: Problem, c: int, consensus: bool, max_steps: int) -> None:
         if problem.agents > MAX_AGENTS or len(problem.copies) > MAX_TYPES:
             raise TooLarge("there are too many agents or types to search by bundles")
-        super().__init__(problem, c, consensus, Budget(MAX_WORK, "the search by bundles is too much work"))
+        super().__init__(problem, c, consensus)
         self.steps, self.max_steps = 0, max_steps
-        self._pass = 1 + self.width * problem.agents // UNIT_BITS
+        self._price = _STEPS_PER_PASS * self._pass
         # One entry for each type, and a last one for all types together.
         amounts = zip(*((*bundle, sum(bundle)) for bundle in self.bundles))
         totals = (*self._copies, sum(self._copies))
@@ -49,10 +51,16 @@ class BundleSearch(Options):
 
     def _tables_by_least(self, amounts: list[int], most: int) -> list[int]:
         """For each r up to one past `most`, the table of the bundles whose amount is at least r."""
-        self._evaluations.spend((most + 2) * len(self._agents) * self.width // 64)
+        steps = self._lookup_steps + len(self._agents) * (4 + self._price)
+        current().foresee((most + 2) * steps)
+        spend(10 * self.width)
         ranking = Ranking([-amount for amount in amounts])
-        return [self.table([ranking.at_most(-least)] * len(self._agents)) for least in range(most + 2)]
+        return [
+            self.table([ranking.at_most(-least)] * len(self._agents))
+            for least in paid(range(most + 2), steps)
+        ]
 
+    @spending()
     def run(self) -> dict[int, Row] | None:
         """Each agent's bundle in a fair allocation, or None if there is none."""
         full = self.table([self._all] * len(self._agents))
@@ -71,8 +79,9 @@ class BundleSearch(Options):
         table &= full
         # Adding all ones to a mask carries into the spare bit above it, unless the mask is empty.
         carries = full << 1 & ~full
-        self._work.spend(self._pass * (len(waiting) + counts[position] * (2 + len(left))))
+        spend(self._price * len(waiting))
         for chosen in _members(options):
+            spend(self._price * (2 + len(left)))
             self.steps += 1
             if self.steps > self.max_steps:
                 raise OutOfSteps("the search by bundles takes more steps than the proof says")
@@ -93,7 +102,7 @@ class BundleSearch(Options):
     def _adds_up(self, table: int, full: int, carries: int, left: Row) -> bool:
         """False if the agents' smallest options need too many items, or their largest leave some over."""
         waiting, spare = carries.bit_count(), sum(left)
-        self._work.spend(self._pass * spare)
+        spend(self._price * spare)
         for smaller in self._smaller:
             forced = waiting - (((table & smaller) + full) & carries).bit_count()
             spare -= forced

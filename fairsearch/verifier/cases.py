@@ -10,30 +10,18 @@ from functools import cache, lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
+from .budget import current
 from .family import Family
 from .reading import TooLarge, require
 
 MAX_AGENTS = 7
 MAX_ITEMS = 14
 MAX_DEPTH = 500
-MAX_WORK = 10**11  # A unit is about a tenth of a microsecond.
 
 # The items, in classes that no assumption tells apart.
 Cells = tuple[int, ...]
 # How many items of each cell an assumption puts inside, and how many outside.
 Counts = tuple[tuple[int, int], ...]
-
-
-class Work:
-    """Counts work before it is done, so that a short certificate cannot ask for an endless check."""
-
-    def __init__(self) -> None:
-        self.done = 0
-
-    def spend(self, work: int) -> None:
-        self.done += work
-        if self.done > MAX_WORK:
-            raise TooLarge("the counting proof takes too long to check")
 
 
 class Assumption(NamedTuple):
@@ -67,7 +55,7 @@ class Case:
     def __init__(self, family: Family, items: int) -> None:
         if family.agents > MAX_AGENTS or items > MAX_ITEMS:
             raise TooLarge(f"a counting proof has at most {MAX_AGENTS} agents and {MAX_ITEMS} items")
-        self.family, self.items, self.work = family, items, Work()
+        self.family, self.items, self.work = family, items, current()
         self.rankings = family.real or family.max_value > 1
         self.cells: Cells = (2**items - 1,)
         self.allowed = [2**2**items - 1] * len(family.pairs)

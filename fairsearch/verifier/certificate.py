@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from .budget import spending
 from .claims import read_fairness
 from .holds import check_holds
 from .problem import Document
@@ -11,6 +12,7 @@ from .refutations import check_refutation
 from .versions import VERSION, least_version
 
 
+@spending()
 def check_certificate(certificate: Any) -> str:
     """The claim in words, if the proof proves it. Raises `Rejected` otherwise."""
     record(certificate, "the certificate", ["version", "claim", "proof"], ["instance"])
@@ -38,7 +40,7 @@ def _check_envy(claim: Any, proof: Any, document: Document) -> str:
     problem = replace(document.problem, notion=claim.get("notion", "ef"))
     if kind != "none":
         bundles = document.bundles(proof["allocation"])
-        for row, own, other in problem.comparisons(consensus):
+        for row, own, other in problem.comparisons(consensus, problem.judging_steps):
             require(problem.accepts(row, bundles[own], bundles[other], c), f"the allocation is not {fair}")
     if refuted >= 0:
         check_refutation(problem, refuted, consensus, proof["refutation"])

@@ -8,8 +8,9 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise, product
 
+from .budget import Limit, current, paid, spend
 from .model import Model
-from .reading import Budget, weight
+from .reading import weight
 
 TRUE, FALSE = 1, -1
 
@@ -20,7 +21,8 @@ Ladder = tuple[tuple[int, int], ...]
 Digits = list[tuple[int, list[int]]]
 
 _WORK_PER_ENTRY = 10  # For a variable or a clause.
-_MAX_WORK = 200_000_000
+_MAX_WORK = 200_000_000  # This bounds the memory of one formula.
+_STEPS_PER_RUNG = 4
 _MAX_UNARY = 128
 _DIAGRAM_ALLOWANCE = 2_000_000
 _DIAGRAM_PER_LITERAL = 400
@@ -31,8 +33,7 @@ class Formula:
         self.variables = 1
         self.clauses: list[Clause] = []
         self._nodes: dict[Ladder, int] = {}
-        self.work = Budget(_MAX_WORK, "the formula is too large")
-        self.spend = self.work.spend
+        self.spend = Limit(_MAX_WORK, "the formula is too large", price=3).spend
 
     def finished(self) -> list[Clause]:
         """The clauses as a proof numbers them. The only unit comes last, so that solvers keep the numbers."""
@@ -73,10 +74,12 @@ class Formula:
         layers = [{budget}]
         for ladder, ceiling in zip(ladders, most):
             self.spend(len(layers[-1]) * len(ladder))
+            spend(len(layers[-1]) * len(ladder) * (ceiling.bit_length() // 64))
             costs = [0, *(cost for cost, _ in ladder)]
             layers.append({left - cost for left in layers[-1] if 0 <= left < ceiling for cost in costs})
         nodes: dict[int, int] = {}
         for level in reversed(range(len(layers))):
+            spend(2 * len(layers[level]))
             nodes = {
                 left: FALSE
                 if left < 0
@@ -105,8 +108,8 @@ class Formula:
         """Demand that the ladders cost at most the budget, by adding in binary."""
         columns: list[deque[int]] = [deque()]
         for ladder in ladders:
-            for (paid, _), (cost, literal) in pairwise([(0, TRUE), *ladder]):
-                step = cost - paid
+            for (before, _), (cost, literal) in pairwise([(0, TRUE), *ladder]):
+                step = cost - before
                 self.spend(step.bit_length())
                 columns += [deque() for _ in range(step.bit_length() - len(columns))]
                 for place in range(step.bit_length()):
@@ -151,7 +154,7 @@ def ladder(costs: Sequence[int], chain: Sequence[int]) -> tuple[int, Ladder]:
     if costs[0] > costs[-1]:
         costs, chain = costs[::-1], [-literal for literal in reversed(chain)]
     steps = zip(pairwise(costs), chain)
-    return costs[0], tuple((cost - costs[0], literal) for (paid, cost), literal in steps if cost > paid)
+    return costs[0], tuple((cost - costs[0], literal) for (before, cost), literal in steps if cost > before)
 
 
 def encode(model: Model) -> tuple[Formula, list[Digits]]:
@@ -165,14 +168,19 @@ def encode(model: Model) -> tuple[Formula, list[Digits]]:
         for upper in model.uppers
     ]
     # Ladders take work even where their inequality turns out to need no clause.
-    rungs = [sum(len(chain) * weight(place) for place, chain in number) for number in numbers]
-    Budget(_MAX_WORK, "the formula is too large").spend(
-        sum(rungs[k] * weight(coefficient) for terms, _ in model.inequalities for coefficient, k in terms)
+    rungs = [sum(len(chain) * weight(place) for place, chain in number) for number in paid(numbers, 10)]
+    current().foresee(
+        sum(
+            _STEPS_PER_RUNG * rungs[k] * weight(coefficient)
+            for terms, _ in model.inequalities
+            for coefficient, k in paid(terms, 3)
+        )
     )
     allowance = _DIAGRAM_ALLOWANCE
-    for terms, budget in model.inequalities:
+    for terms, budget in paid(model.inequalities, 60):
         ladders = []
         for coefficient, variable in terms:
+            spend(20 + _STEPS_PER_RUNG * rungs[variable] * weight(coefficient))
             for place, chain in numbers[variable]:
                 least, steps = ladder([coefficient * place * k for k in range(len(chain) + 1)], chain)
                 budget -= least

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from .budget import current, paid, spend
 from .cnf import TRUE, Formula, ladder
 from .family import Family
 from .lrat import check_lrat
-from .reading import Budget, record, require, sequence, whole
+from .reading import record, require, sequence, whole
 
 SET_ASIDE = -1
-_MAX_WORK = 2 * 10**10
 
 
 class CounterexampleFormula(Formula):
@@ -30,6 +30,7 @@ class CounterexampleFormula(Formula):
         self.inputs = self.variables
         self._envies: dict[tuple[int, int, int, int], list[int]] = {}
         for item in self.values:
+            spend(len(item) * span + 20 * len(family.implications))
             at_least = [[TRUE, *chain] for chain in item]
             for r, k, s, least in family.implications:
                 self.add(-at_least[r][k - family.lowest], at_least[s][least - family.lowest])
@@ -39,7 +40,9 @@ class CounterexampleFormula(Formula):
         plain = [_spelled(item, range(len(item))) for item in self.values]
         for earlier, later in pairwise(plain):
             self._at_least(earlier, later)
+        spend(self.family.agents**2 * (20 + 2 * len(self.family.graph or ())))
         for order in self.family.row_orders():
+            spend(3 * (len(order) + self.inputs))
             renamed = [_spelled(item, order) for item in self.values]
             self._at_least([bit for item in plain for bit in item], [bit for item in renamed for bit in item])
             for item in renamed[1:]:
@@ -117,7 +120,7 @@ def case_formula(family: Family, items: int, cube: Any, allocations: Any) -> Cou
     """The formula within one cube, with a clause for each of the given allocations."""
     formula = CounterexampleFormula(family, items)
     formula.break_symmetry()
-    for holders in sequence(allocations, "the allocations"):
+    for holders in paid(sequence(allocations, "the allocations"), 30 + 10 * items):
         for holder in sequence(holders, "an allocation", items):
             whole(holder, "a holder", SET_ASIDE, family.agents - 1)
         require(max(holders) != SET_ASIDE, "an allocation sets every item aside")
@@ -134,14 +137,13 @@ def check_sizes(family: Family, items: int | None, sizes: Any) -> None:
     require(
         items is not None and not family.real, "a proof by sizes needs whole values and a number of items"
     )
-    work = Budget(_MAX_WORK, "the cases are too much work")
     for m, cases in enumerate(sequence(sizes, "the list of sizes", items), 1):
-        for case in sequence(cases, "a size's cases"):
+        for case in paid(sequence(cases, "a size's cases"), 5_000):
             record(case, "a case", ["cube", "allocations", "lrat"])
             require(sequence(case["lrat"], "the LRAT proof"), "the LRAT proof is empty")
             formula = case_formula(family, m, case["cube"], case["allocations"])
-            work.spend(formula.work.spent)
             check_lrat(formula.finished(), case["lrat"])
+            current().accept([case["cube"], case["allocations"]])
         require(covers_everything([case["cube"] for case in cases]), f"the cubes for {m} items leave a gap")
 
 
@@ -150,6 +152,7 @@ def covers_everything(cubes: Sequence[Sequence[int]]) -> bool:
     open_nodes = [(0, list(cubes))]
     while open_nodes:
         depth, group = open_nodes.pop()
+        spend(10 + 3 * len(group))
         if not group:
             return False
         if all(len(cube) > depth for cube in group):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .budget import current
 from .cases import Assumption, Case
 from .family import Family
 from .reading import record, require, sequence, whole
@@ -15,8 +16,9 @@ def check_counting(family: Family, items: int | None, steps: Any) -> None:
     )
     items = whole(items, "the number of items of a counting proof")
     open_cases = [Case(family, items)]
-    scales = Scales(open_cases[0])
+    scales, budget = Scales(open_cases[0]), current()
     for step in sequence(steps, "the counting proof"):
+        budget.spend(200)
         require(open_cases, "the counting proof goes on after its end")
         if isinstance(step, dict) and "weights" in step:
             case = open_cases.pop()
@@ -29,4 +31,5 @@ def check_counting(family: Family, items: int | None, steps: Any) -> None:
             row = whole(step["row"], "a row", 0, len(family.pairs) - 1)
             inside, outside = (whole(step[key], "a set", 0, 2**items - 1) for key in ("inside", "outside"))
             open_cases.append(open_cases[-1].assume(Assumption(row, inside, outside)))
+        budget.accept(step)
     require(not open_cases, "the counting proof leaves a case open")

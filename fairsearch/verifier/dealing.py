@@ -9,12 +9,21 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from itertools import compress
 
+from .budget import current, paid, spend
 from .options import UNIT_BITS
 from .problem import Problem, Row
-from .reading import Budget, TooLarge
+from .reading import TooLarge
 
 _MAX_BYTES = 2**25
 _CACHE_BYTES = 2**24
+_STEPS_PER_FIELD = 10
+
+
+def setup_steps(problem: Problem, c: int, consensus: bool) -> int:
+    """The most that it takes to make a `Dealer`."""
+    tests = problem.comparisons(consensus, problem.judging_steps)
+    fields = sum(len({abs(value) for value in row if value}) if c else 1 for row, _, _ in tests)
+    return 2 * _STEPS_PER_FIELD * min(fields * problem.agents * len(problem.copies), _MAX_BYTES // 2)
 
 
 class Dealer:
@@ -32,7 +41,8 @@ class Dealer:
 
         def packed(field: Callable[[Row, int, int, int], int]) -> int:
             return int.from_bytes(
-                b"".join(field(*limit).to_bytes(size, "little") for limit in limits), "little"
+                b"".join(field(*limit).to_bytes(size, "little") for limit in paid(limits, _STEPS_PER_FIELD)),
+                "little",
             )
 
         def effects(kind: int, holder: int) -> tuple[int, int]:
@@ -50,18 +60,19 @@ class Dealer:
         self._change = [[made - taken for made, taken in holders] for holders in both]
         self._guards = packed(lambda *limit: 1 << 8 * size - 1)
         self._start = self._guards + packed(lambda row, own, other, cap: self._c * cap)
-        self._pass = problem.agents * (1 + 8 * length // UNIT_BITS)
+        self._pass = 1 + 3 * 8 * length // UNIT_BITS  # The steps of one addition.
         self._hopes = lru_cache(_CACHE_BYTES // (1_000 + (length + 50) * len(problem.copies)))(self._hoped)
 
     def _hoped(self, takers: tuple[int, ...]) -> list[int]:
         """For each type, no less room than an item can make in any of these hands."""
         return [sum(made[taker] for taker in takers) for made in self._made]
 
-    def completes(self, held: Mapping[int, Row], quotas: Mapping[int, int], work: Budget) -> bool:
+    def completes(self, held: Mapping[int, Row], quotas: Mapping[int, int]) -> bool:
         """Whether a fair allocation gives some the bundles `held`, and each other its quota or more."""
         left, room, guards = list(self._problem.copies), self._start, self._guards
         kinds = range(len(left))
-        work.spend(self._pass * len(left))
+        budget, price = current(), 18 + 2 * self._pass * len(quotas)
+        budget.spend(100 + self._pass * (self._problem.agents * len(left) + sum(left)))
         for agent, bundle in held.items():
             for kind in compress(kinds, bundle):
                 left[kind] -= bundle[kind]
@@ -74,9 +85,9 @@ class Dealer:
 
         def deal(dealt: int, room: int, spare: int, first: int) -> bool:
             """`room` counts each item to come at its best, and `spare` of them are beyond the quotas."""
-            work.spend(self._pass)
+            budget.spend(price)
             if dealt == len(items):
-                return self._is_fair(held, list(zip(items, holders)), work)
+                return self._is_fair(held, list(zip(items, holders)))
             kind = items[dealt]
             room, change = room - hopes[kind], self._change[kind]
             again = dealt + 1 < len(items) and items[dealt + 1] == kind  # Copies go out in the takers' order.
@@ -94,13 +105,14 @@ class Dealer:
         spare = len(items) - sum(quotas.values())
         return spare >= 0 and room & guards == guards and deal(0, room, spare, 0)
 
-    def _is_fair(self, held: Mapping[int, Row], dealt: list[tuple[int, int]], work: Budget) -> bool:
+    def _is_fair(self, held: Mapping[int, Row], dealt: list[tuple[int, int]]) -> bool:
         problem = self._problem
-        work.spend(len(self._comparisons))
+        spend(3 * len(dealt) + problem.agents * problem.judging_steps)
         bundles = [list(held.get(agent, [0] * len(problem.copies))) for agent in range(problem.agents)]
         for kind, holder in dealt:
             bundles[holder][kind] += 1
-        return all(
-            problem.accepts(row, bundles[own], bundles[other], self._c)
-            for row, own, other in self._comparisons
-        )
+        for row, own, other in self._comparisons:
+            spend(2 * problem.judging_steps)
+            if not problem.accepts(row, bundles[own], bundles[other], self._c):
+                return False
+        return True

@@ -5,12 +5,15 @@ import json
 import os
 import zlib
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
+from .budget import current, paid, product_steps, spend, under_way
 from .reading import MAX_DIGITS, Rejected, number
 
 MAX_NESTING = 32
 _MAX_BYTES = 2**30
+_LONG_TEXT = 2**24
 
 
 class Unreadable(Exception):
@@ -24,6 +27,7 @@ def read_json(path: str | os.PathLike[str]) -> Any:
         with open(path, "rb") as raw:
             stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
             while chunk := stream.read(2**24):
+                current().watch()
                 content += chunk
                 if len(content) > _MAX_BYTES:
                     raise Unreadable(f"the content is past the limit of {_MAX_BYTES >> 20} MiB")
@@ -52,8 +56,12 @@ def decode(content: bytes | bytearray, encoding: str | None = None, advice: str 
 
 def parse_json(text: str) -> Any:
     """JSON with exact numbers, no repeated keys and bounded depth."""
+    # The parser can be stopped only where it calls back, which is too slow to ask of it for a short text.
+    parse_int = _integer if len(text) > _LONG_TEXT and under_way() else None
     try:
-        document = json.loads(text, parse_float=decimal, parse_constant=str, object_pairs_hook=_object)
+        document = json.loads(
+            text, parse_int=parse_int, parse_float=decimal, parse_constant=str, object_pairs_hook=_object
+        )
     except json.JSONDecodeError as error:
         raise Unreadable(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
     except RecursionError:
@@ -64,16 +72,24 @@ def parse_json(text: str) -> Any:
     return document
 
 
+def _integer(text: str) -> int:
+    spend(2 + len(text))
+    return int(text)
+
+
 def decimal(text: str) -> int | Fraction | str:
     """1.0 is 1. A number past the limits stays text, so that its reader can refuse it and name its place."""
     try:
         value = number(text)
     except Rejected:
         return text
+    bits = value.numerator.bit_length() + value.denominator.bit_length()
+    spend(60 + product_steps(bits, bits))
     return value.numerator if value.denominator == 1 else value
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    spend(10 + len(pairs))
     members: dict[str, Any] = {}
     for key, value in pairs:
         if key in members:
@@ -86,12 +102,17 @@ def _too_deep() -> Unreadable:
     return Unreadable(f"the JSON is nested past the limit of {MAX_NESTING} levels")
 
 
+def _has_members(group: list[Any]) -> bool:
+    spend(len(group) // 4)
+    return not {list, dict}.isdisjoint(map(type, group))
+
+
 def require_shallow(document: Any) -> None:
     level = [[document]]
     for _ in range(MAX_NESTING + 1):
-        groups = [group for group in level if not {list, dict}.isdisjoint(map(type, group))]
-        nested = [entry for group in groups for entry in group if isinstance(entry, list | dict)]
-        level = [list(entry.values()) if isinstance(entry, dict) else entry for entry in nested]
+        groups = [group for group in paid(level, 5) if _has_members(group)]
+        nested = [entry for entry in paid(chain.from_iterable(groups), 2) if isinstance(entry, list | dict)]
+        level = [list(entry.values()) if isinstance(entry, dict) else entry for entry in paid(nested, 2)]
     if level:
         raise _too_deep()
 

@@ -6,16 +6,18 @@ side is below 0, there is no fair allocation. The matrix is positive semidefinit
 squares u u^T and a diagonally dominant rest.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
+from .budget import current, paid, product_steps, spend, spending
 from .problem import Problem, Row
 from .reading import TooLarge, record, require, sequence, whole
 from .shares import ShareBound, share_bounds
 
 _MAX_BYTES = 500_000_000
-_MAX_BYTE_STEPS = 10**12
 
 
 @dataclass(frozen=True)
@@ -95,13 +97,21 @@ def check_gram(problem: Problem, c: int, consensus: bool, refutation: Any) -> No
     check_products(scope, refutation["gram"])
 
 
+@spending()
 def check_products(scope: Pairs | Share, gram: Any) -> None:
     record(gram, "the Gram proof", ["weights", "diagonal", "squares"])
     if scope.size**2 * 32 > _MAX_BYTES:
         raise TooLarge("the Gram matrix is too large")
     weights = sequence(gram["weights"], "the list of weights", len(scope.problem.rows))
-    terms = [(weight, scope.row(index)) for index, weight in enumerate(weights) if whole(weight, "a weight")]
-    for kind, weight in enumerate(_vector(gram["diagonal"], "the diagonal", scope.size)):
+    problem = scope.problem
+    bits = (
+        problem.value_bits + max(scope.c if isinstance(scope, Pairs) else 0, sum(problem.copies)).bit_length()
+    )
+    steps = 4 * problem.judging_steps + product_steps(2 * bits, 2 * bits)
+    terms = [
+        (weight, scope.row(k)) for k, weight in paid(enumerate(weights), steps) if whole(weight, "a weight")
+    ]
+    for kind, weight in paid(enumerate(_vector(gram["diagonal"], "the diagonal", scope.size)), steps):
         terms.append((weight, scope.least(kind)) if weight > 0 else (-weight, scope.most(kind)))
     require(sum(weight * product.limit for weight, product in terms) < 0, "the Gram bound is not exceeded")
     squares = [_vector(square, "a square", scope.size) for square in sequence(gram["squares"], "the squares")]
@@ -117,29 +127,37 @@ def check_products(scope: Pairs | Share, gram: Any) -> None:
 
 
 def _vector(value: Any, what: str, size: int) -> Row:
+    spend(20 + 3 * size)
     require(all(type(entry) is int for entry in sequence(value, what, size)), f"{what} is not whole numbers")
     return tuple(value)
 
 
 def _matrix(outer: Sequence[tuple[int, Row, Row]], size: int) -> Iterable[list[int]]:
     """The lines of the sum of weight x left x right^T. A line is one long integer, `width` bytes an entry."""
-    largest = sum(abs(w) * max(map(abs, a), default=0) * max(map(abs, b), default=0) for w, a, b in outer)
+    largest = 0
+    for weight, left, right in outer:
+        factors = [abs(weight), max(map(abs, left), default=0), max(map(abs, right), default=0)]
+        bits = sum(factor.bit_length() for factor in factors)
+        spend(30 + size + product_steps(bits, bits))
+        largest += math.prod(factors)
     width = largest.bit_length() // 8 + 1
-    steps = sum(size + 1 - left.count(0) for _, left, _ in outer) * size * width * (1 + width // 16)
-    if size**2 * width > _MAX_BYTES or steps > _MAX_BYTE_STEPS:
+    if size**2 * width > _MAX_BYTES:
         raise TooLarge("the Gram matrix is too large")
+    line_bits = 8 * size * width
     # Every entry is smaller than `offset` in size, so with that added none borrows from the next.
     offset = 1 << 8 * width - 1
     offsets = int.from_bytes(offset.to_bytes(width, "little") * size, "little")
     lines = [offsets] * size
     for weight, left, right in outer:
         if weight and any(left):
+            spend(size * (3 + width // 16) + product_steps(line_bits, weight.bit_length()))
             entries = b"".join((offset + value).to_bytes(width, "little") for value in right)
             packed = weight * (int.from_bytes(entries, "little") - offsets)
-            for place, value in enumerate(left):
-                if value:
-                    lines[place] += packed if value == 1 else value * packed
-    for line in lines:
+            steps = 2 + line_bits // 2048 * (1 + max(map(abs, left)).bit_length() // 30)
+            for place in paid(compress(range(size), left), steps):
+                lines[place] += packed if left[place] == 1 else left[place] * packed
+            current().accept([hash(value) for value in left])
+    for line in paid(lines, size * (6 + width // 16)):
         entries = line.to_bytes(size * width, "little")
         yield [
             int.from_bytes(entries[k : k + width], "little") - offset for k in range(0, len(entries), width)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .budget import paid
 from .problem import Document
 from .reading import Rejected, require
 
@@ -35,7 +36,7 @@ def _difference(certified: Document, given: Document) -> str | None:
     for agent, i in certified.agents.items():
         for here, there in holders:
             row, given_row = certified.values[i][here], given.values[given.agents[agent]][there]
-            for item, x in ours.items():
+            for item, x in paid(ours.items(), 2):
                 if row[x] != given_row[theirs[item]]:
                     return f"the values of {agent!r:.60} for {item!r:.60} differ"
     if _weights(certified) != _weights(given):
@@ -49,7 +50,7 @@ def _weights(document: Document) -> dict[str, Any]:
 
 def _impact(document: Document, items: dict[str, int]) -> dict[tuple[str, str], Any]:
     rows = zip(document.holders, document.impact or [])
-    return {(holder, item): row[x] for holder, row in rows for item, x in items.items() if row[x]}
+    return {(holder, item): row[x] for holder, row in rows for item, x in paid(items.items(), 4) if row[x]}
 
 
 def _membership(document: Document) -> dict[str, set[str]]:

@@ -12,14 +12,14 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+from .budget import current, paid, spend
 from .family import Family
-from .reading import Budget, TooLarge, require, sequence, weight
+from .reading import TooLarge, require, sequence, weight
 
 Multiset = tuple[int, ...]
 
 KEEP, FREE, MERGE = "k", "f", "m"
 _MAX_TYPES = 600_000
-_MAX_WORK = 10**10
 
 
 def item_types(family: Family) -> list[tuple[int, ...]]:
@@ -27,7 +27,9 @@ def item_types(family: Family) -> list[tuple[int, ...]]:
     levels = range(family.lowest, 2)
     if len(levels) ** len(family.rows) > _MAX_TYPES:
         raise TooLarge(f"{family.agents} agents have too many types of item")
-    return list(filter(family.allows, product(levels, repeat=len(family.rows))))
+    return list(
+        filter(family.allows, paid(product(levels, repeat=len(family.rows)), 10 + len(family.implications)))
+    )
 
 
 def effect(family: Family, values: Sequence[int], holder: int) -> list[int]:
@@ -38,11 +40,13 @@ def effect(family: Family, values: Sequence[int], holder: int) -> list[int]:
 def extensions(kept: Sequence[Multiset], types: int) -> Iterator[Multiset]:
     """The sorted multisets that are one larger, and all of whose largest proper parts are kept."""
     endings: dict[Multiset, set[int]] = defaultdict(set)
-    for multiset in kept:
+    size = len(kept[0]) if kept else 0
+    for multiset in paid(kept, 5 + size):
         if multiset:
             endings[multiset[:-1]].add(multiset[-1])
     for multiset in kept:
         parts = [endings[multiset[:k] + multiset[k + 1 :]] for k in range(len(multiset))]
+        spend(20 + size * (5 + size // 4 + min(map(len, parts), default=0)))
         for last in sorted(set.intersection(*parts)) if multiset else range(types):
             if not multiset or last >= multiset[-1]:
                 yield (*multiset, last)
@@ -54,7 +58,6 @@ def check_irreducible(family: Family, items: int | None, levels: Any) -> None:
     unit = family.max_value == 1 and not family.real
     require(unit, "a proof for every number of items needs differences in -1..1")
     types, longest = item_types(family), len(sequence(levels, "the levels")) + 1
-    work = Budget(_MAX_WORK, "the multisets are too much work")
     # An envy for each comparison is packed in one integer. One field's top bit tells if it is above a limit.
     width = longest.bit_length() + 2
     ones = sum(1 << place * width for place in range(len(family.comparisons)))
@@ -63,7 +66,7 @@ def check_irreducible(family: Family, items: int | None, levels: Any) -> None:
     @cache
     def packed(kind: int, holder: str) -> int:
         require("0" <= holder <= "9" and int(holder) < family.agents, "an allocation names an unknown agent")
-        work.spend(len(family.comparisons) * cost)
+        spend(20 + 4 * len(family.comparisons) * cost)
         return sum(
             part << place * width for place, part in enumerate(effect(family, types[kind], int(holder)))
         )
@@ -77,12 +80,14 @@ def check_irreducible(family: Family, items: int | None, levels: Any) -> None:
 
     limits = {KEEP: min(family.c, longest), FREE: 0}
     kept: list[Multiset] = [()]
+    budget = current()
     for size, level in enumerate(levels, 1):
         require(type(level) is str, "a level is not text")
-        work.spend(len(level) * cost + len(kept) * size**2)
+        spend(20 + len(level) // 2)
         words, survivors = iter(level.split()), []
         for multiset in extensions(kept, len(types)):
             word = next(words, "")
+            budget.spend(50 + 4 * len(word) * cost)
             if word[:1] == MERGE:
                 first, *rest = word[1:].split(":")
                 require(first.isascii() and first.isdigit() and len(first) < 8, "a merge names no type")
@@ -98,6 +103,7 @@ def check_irreducible(family: Family, items: int | None, levels: Any) -> None:
                 )
                 if word[0] == KEEP:
                     survivors.append(multiset)
+            budget.accept(word)
         require(next(words, None) is None, "a level has words to spare")
         kept = survivors
     require(not kept, "the levels end before the irreducible multisets do")

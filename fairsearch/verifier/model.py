@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from .budget import product_steps, spend
 from .problem import Problem, Row
-from .reading import Budget, TooLarge, weight
+from .reading import TooLarge, weight
 from .shares import ShareBound, share_bounds
 
 Terms = list[tuple[int, int]]
@@ -24,12 +25,15 @@ class Model:
     size: int = 0
 
     def variable(self, upper: int) -> int:
+        spend(5)
         self.uppers.append(upper)
         return len(self.uppers) - 1
 
     def at_most(self, terms: Iterable[tuple[int, int]], limit: int) -> None:
         kept = [(coefficient, variable) for coefficient, variable in terms if coefficient]
-        self.size += _size(kept) + weight(limit)
+        size = _size(kept) + weight(limit)
+        spend(20 + 3 * size)
+        self.size += size
         if self.size > _MAX_TERMS:
             raise TooLarge(f"the model has more than {_MAX_TERMS:,} terms")
         self.inequalities.append((kept, limit))
@@ -53,7 +57,7 @@ def allocation_model(problem: Problem, c: int, consensus: bool) -> Model:
         model.counts.append(_bundle(model, problem, bounds[agent]))
     for kind, copies in enumerate(problem.copies):
         model.equal([(1, bundle[kind]) for bundle in model.counts], copies)
-    for row, own, other in problem.comparisons(consensus):
+    for row, own, other in problem.comparisons(consensus, 4 * problem.judging_steps):
         if problem.notion == "efx":
             _accept_any_removal(model, row, model.counts[own], model.counts[other])
         else:
@@ -84,10 +88,9 @@ def weighted_sum(model: Model, weights: Iterable[Sequence[int]]) -> Model:
     factors: Counter[int] = Counter()
     for number, factor in weights:
         factors[number] += factor
-    products = Budget(10 * _MAX_TERMS, "the weighted sum is too large")
     for number, factor in factors.items():
         terms, own_limit = model.inequalities[number]
-        products.spend(weight(factor) * _size(terms))
+        spend((1 + product_steps(factor.bit_length(), 1024)) * (weight(own_limit) + _size(terms)))
         limit += factor * own_limit
         for coefficient, variable in terms:
             coefficients[variable] += factor * coefficient
@@ -99,6 +102,10 @@ def weighted_sum(model: Model, weights: Iterable[Sequence[int]]) -> Model:
 def _bundle(model: Model, problem: Problem, bounds: list[ShareBound]) -> list[int]:
     uppers = list(problem.copies)
     for bound in bounds:
+        spend(
+            3 * problem.judging_steps
+            + len(uppers) * product_steps(bound.limit.bit_length(), problem.value_bits)
+        )
         if all(bound.sign * value >= 0 for value in bound.row):
             for kind, value in enumerate(bound.row):
                 if value:
@@ -133,6 +140,7 @@ def _accept_any_removal(model: Model, row: Row, own: list[int], other: list[int]
     top = max(map(abs, row), default=0)
     model.at_most(contributions, top)
     for size in sorted({value for value, _ in contributions if 0 < value < top}):
+        spend(2 * len(contributions))
         there = model.variable(1)
         for value, count in contributions:
             if value == size:

@@ -10,15 +10,15 @@ from functools import cache, lru_cache
 from itertools import compress
 from operator import mul, neg
 
+from .budget import paid, product_steps, spend, spending
 from .problem import Problem, Row
-from .reading import Budget, TooLarge, weight
+from .reading import TooLarge
 
 Judges = frozenset[tuple[frozenset[Row], int]]  # Each set of rows, and how many judge an agent by it.
 
 MAX_AGENTS = 64
 UNIT_BITS = 4_096  # A unit of work is one operation on a mask of this length.
 _MAX_BUNDLES = 2**16
-_MAX_EVALUATIONS = 20_000_000
 _CACHE_BITS = 2**26
 _STRIDE = 32
 
@@ -70,20 +70,19 @@ class Options:
     that are unlisted.
     """
 
-    def __init__(
-        self, problem: Problem, c: int, consensus: bool, work: Budget, largest: int | None = None
-    ) -> None:
+    @spending()
+    def __init__(self, problem: Problem, c: int, consensus: bool, largest: int | None = None) -> None:
         if problem.agents > MAX_AGENTS:
             raise TooLarge("there are too many agents to search by bundles")
-        self._evaluations = Budget(_MAX_EVALUATIONS, "there are too many bundles and rows to search")
-        self._work = work
-        self._weight, self._efx = weight(1 << problem.value_bits), problem.notion == "efx"
+        self._efx = problem.notion == "efx"
+        # What it takes to find the worth of one bundle under one row.
+        self._worth_steps = 20 + problem.judging_steps + product_steps(problem.value_bits, 2048)
         self._agents, self._copies, self._c = range(problem.agents), problem.copies, c
         # A row in `_between[i, j]` is signed so that its worth in i's bundle counts towards envy.
         self._between: dict[tuple[int, int], list[Row]] = defaultdict(list)
         judging: list[dict[int, list[Row]]] = [defaultdict(list) for _ in self._agents]
         self._opposite = cache(lambda row: tuple(map(neg, row)))
-        for row, own, other in problem.comparisons(consensus):
+        for row, own, other in problem.comparisons(consensus, 4 * problem.row_steps):
             if any(row):
                 self._between[other, own].append(row)
                 self._between[own, other].append(self._opposite(row))
@@ -100,9 +99,18 @@ class Options:
             self.bundles = [self.bundles[0], *reversed(self.bundles)]
         self.width = len(self.bundles) + 1
         self._all = (1 << len(self.bundles)) - 1
-        self.first = self.table([mask_of([bundle in own for bundle in self.bundles]) for own in options])
+        self.first = self.table(
+            [mask_of([bundle in own for bundle in self.bundles]) for own in paid(options, 5 * self.width)]
+        )
+        self._pass = 1 + self.width * problem.agents // UNIT_BITS
+        self._lookup_steps = self._worth_steps + _STRIDE * (1 + 2 * self.width // UNIT_BITS)
+        each = problem.row_steps + 2 * self.width // UNIT_BITS
+        self._compatible_steps = [
+            len(self._agents) * 2 * self._pass + each * len(self._rows(agent)) for agent in self._agents
+        ]
         self._ranking = cache(self._rank)
-        self._accepted = lru_cache(_CACHE_BITS // (self.width + 2_000))(self._accept)
+        self._cached_masks = _CACHE_BITS // (self.width + 2_000)
+        self._accepted = lru_cache(self._cached_masks)(self._accept)
 
     def table(self, masks: list[int]) -> int:
         return sum(mask << agent * self.width for agent, mask in enumerate(masks))
@@ -110,15 +118,15 @@ class Options:
     def masks(self, table: int) -> list[int]:
         return [table >> agent * self.width & self._all for agent in self._agents]
 
-    def _spend(self, evaluations: int) -> None:
-        self._evaluations.spend(evaluations * self._weight)
+    def _rows(self, agent: int) -> list[Row]:
+        return [row for partner in self._agents for row in self._between[agent, partner]]
 
     def _affordable(self, judges: Judges, largest: int | None) -> set[Row]:
         """Bundles that leave enough items for those who judge by goods alone. Growing one never helps."""
         items, affordable = sum(self._copies), set()
         waiting = [((0,) * len(self._copies), 0)]
         while waiting:
-            self._spend(sum(len(rows) for rows, _ in judges))
+            spend(self._worth_steps * (1 + sum(len(rows) for rows, _ in judges)))
             bundle, first = waiting.pop()
             needed = sum(
                 count * max(-(-trimmed(row, bundle, self._c) // max(row)) for row in rows)
@@ -134,11 +142,12 @@ class Options:
         return affordable
 
     def _rank(self, row: Row, removals: int) -> Ranking:
-        self._spend(self.width)
-        return Ranking([(spared if self._efx else trimmed)(row, bundle, removals) for bundle in self.bundles])
+        worth = spared if self._efx else trimmed
+        return Ranking([worth(row, bundle, removals) for bundle in paid(self.bundles, self._worth_steps)])
 
     def compatible(self, agent: int, bundle: int) -> list[int]:
         """Each agent's mask of what it can hold with no envy either way, if this one holds the bundle."""
+        spend(self._compatible_steps[agent])
         masks = [self._all] * len(self._agents)
         for partner in self._agents:
             for row in self._between[agent, partner]:
@@ -148,9 +157,8 @@ class Options:
     def _accept(self, row: Row, bundle: int) -> int:
         """The mask of the partner's bundles that leave no envy under one row."""
         c, held, opposite = self._c, self.bundles[bundle], self._opposite(row)
-        work = _STRIDE * (self._weight + self.width // UNIT_BITS)
         if self._efx:  # The removal must end the envy, from whichever bundle it is.
-            self._work.spend(2 * work)
+            spend(2 * self._lookup_steps)
             theirs, ours = (self._ranking(opposite, 1 - k).at_most(-spared(row, held, k)) for k in (0, 1))
             return theirs & ours | self.unlisted
         # Of the c removals, so many are from this bundle and the rest from the partner's. Neither can
@@ -158,7 +166,7 @@ class Options:
         splits = range(min(max(0, c - self._largest), sum(held)), min(c, sum(held)) + 1)
         accepted = self.unlisted
         for here in [c] if not c or min(row) >= 0 else [0] if max(row) <= 0 else splits:
-            self._work.spend(work)
+            spend(self._lookup_steps)
             accepted |= self._ranking(opposite, min(c - here, self._largest)).at_most(
                 -trimmed(row, held, here)
             )

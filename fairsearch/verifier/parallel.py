@@ -3,25 +3,31 @@
 The workers are fresh interpreters that import this folder alone. Unlike those of `multiprocessing`, they
 neither fork a process that has threads nor run its main script again, and a daemon may start them. A job
 counts only if a worker says that it passed. Any other is checked again here, which also gives the reason.
+Workers report their steps, and these are spent here in the order of the jobs. So the budget runs out at the
+same place however many workers there are.
 """
 
 import importlib
+import math
 import os
 import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
+
+from .budget import Budget, current, spending
 
 Job = tuple[Any, ...]
 
 _MAX_WORKERS = 16
 _FEW_JOBS = 3  # Starting workers costs about as much as a job.
-_PASSED = b"passed\n"
+_SECONDS_BETWEEN_LOOKS = 0.05
 _START = """
 import sys, types
 package = sys.modules["verifier"] = types.ModuleType("verifier")
@@ -30,6 +36,16 @@ from verifier.parallel import serve
 serve()
 """
 _listener: ContextVar[Callable[[int, int], None] | None] = ContextVar("listener", default=None)
+
+
+@dataclass(slots=True)
+class _Report:
+    """What a worker has said of a job so far."""
+
+    job: Job
+    steps: int = 0
+    passed: bool = False
+    ended: bool = False
 
 
 @contextmanager
@@ -52,20 +68,30 @@ def check_all(
         count = 0
     listener = _listener.get() if len(jobs) > 1 else None
     setup = maker.__module__.rpartition(".")[2], maker.__name__, arguments
-    with closing(_outcomes(jobs, count, setup)) as outcomes:
-        for done, (job, passed) in enumerate(outcomes, 1):
-            if not passed:
-                check(*job)
+    budget, reports, news = current(), [_Report(job) for job in jobs], threading.Event()
+    with _working(reports, count, setup, news) as threads:
+        for done, report in enumerate(reports, 1):
+            while not report.ended and any(thread.is_alive() for thread in threads):
+                budget.foresee(report.steps)
+                news.wait(_SECONDS_BETWEEN_LOOKS)
+                news.clear()
+            if report.passed:
+                budget.spend(report.steps)
+            else:
+                check(*report.job)
+            budget.accept(report.job)
             if listener:
                 listener(done, len(jobs))
 
 
-def _outcomes(jobs: Sequence[Job], count: int, setup: Job) -> Generator[tuple[Job, bool], None, None]:
-    """Each job once, and whether a worker has passed it."""
-    waiting: SimpleQueue[Job] = SimpleQueue()
-    ended: SimpleQueue[tuple[Job, bool] | None] = SimpleQueue()
-    for job in jobs:
-        waiting.put(job)
+@contextmanager
+def _working(
+    reports: list[_Report], count: int, setup: Job, news: threading.Event
+) -> Iterator[list[threading.Thread]]:
+    """Within this block, so many workers take the jobs in order. Each is fed by one of the threads."""
+    waiting: SimpleQueue[_Report] = SimpleQueue()
+    for report in reports:
+        waiting.put(report)
     command = [sys.executable, "-I", "-S", "-B", "-c", _START, os.path.dirname(os.path.abspath(__file__))]
     workers, threads = [], []
     try:
@@ -73,18 +99,10 @@ def _outcomes(jobs: Sequence[Job], count: int, setup: Job) -> Generator[tuple[Jo
             for _ in range(count):
                 pipe = subprocess.PIPE
                 workers.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL))
-                thread = threading.Thread(
-                    target=_feed, args=(workers[-1], setup, waiting, ended), daemon=True
-                )
+                thread = threading.Thread(target=_feed, args=(workers[-1], setup, waiting, news), daemon=True)
                 thread.start()
                 threads.append(thread)
-        left = len(jobs)
-        for _ in threads:
-            for outcome in iter(ended.get, None):
-                left -= 1
-                yield outcome
-        for _ in range(left):
-            yield waiting.get_nowait(), False
+        yield threads
     finally:
         for worker in workers:
             worker.kill()
@@ -95,24 +113,22 @@ def _outcomes(jobs: Sequence[Job], count: int, setup: Job) -> Generator[tuple[Jo
                 pass
 
 
-def _feed(
-    worker: Any, setup: Job, waiting: SimpleQueue[Job], ended: SimpleQueue[tuple[Job, bool] | None]
-) -> None:
+def _feed(worker: Any, setup: Job, waiting: SimpleQueue[_Report], news: threading.Event) -> None:
     """Hand jobs to a worker, until none is left or it does not pass one."""
-    try:
-        with suppress(OSError, Empty):
-            pickle.dump(setup, worker.stdin)
-            passed = True
-            while passed:
-                job, passed = waiting.get_nowait(), False
-                try:
-                    pickle.dump(job, worker.stdin)
-                    worker.stdin.flush()
-                    passed = worker.stdout.readline() == _PASSED
-                finally:
-                    ended.put((job, passed))
-    finally:
-        ended.put(None)
+    with suppress(OSError, ValueError, MemoryError, Empty):
+        pickle.dump(setup, worker.stdin)
+        while True:
+            report = waiting.get_nowait()
+            try:
+                pickle.dump(report.job, worker.stdin)
+                worker.stdin.flush()
+                while not report.passed:
+                    state, steps = worker.stdout.readline().split()
+                    report.steps = int(steps)
+                    report.passed = state == b"passed"
+            finally:
+                report.ended = True
+                news.set()
 
 
 def serve() -> None:
@@ -126,12 +142,18 @@ def serve() -> None:
         finally:
             os._exit(0)
 
+    def tell(state: bytes = b"busy") -> None:
+        os.write(1, b"%s %d\n" % (state, budget.spent))
+
     threading.Thread(target=listen, daemon=True).start()
     try:
         module, name, arguments = messages.get()
-        check = getattr(importlib.import_module(f".{module}", __package__), name)(*arguments)
+        with spending(Budget(math.inf)):  # The parent has paid for the same.
+            check = getattr(importlib.import_module(f".{module}", __package__), name)(*arguments)
         while True:
-            check(*messages.get())
-            os.write(1, _PASSED)
+            job = messages.get()
+            with spending(budget := Budget(math.inf, tell)):
+                check(*job)
+            tell(b"passed")
     finally:
         os._exit(1)

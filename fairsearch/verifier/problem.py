@@ -1,21 +1,20 @@
 """An instance as the verifier sees it: distinct rows of coprime integers over distinct types of item."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from .budget import current, paid, product_steps, spend
 from .reading import TooLarge, number, record, require, sequence, whole
 
 Row = tuple[int, ...]
 MAX_AGENTS = 2_000
 MAX_COUNT = 10**4_000
-_MAX_WORK = 500_000_000
-_OVERHEAD = 50  # What a comparison costs beyond its values.
-_MAX_BIT_PRODUCTS = 10**15  # Long multiplication takes a step for each pair of bits.
 _MAX_DENOMINATOR = 10**20_000
+_SHORT = 2**256
 
 
 @dataclass(frozen=True)
@@ -40,15 +39,26 @@ class Problem:
     def value_bits(self) -> int:
         return max((max(max(row), -min(row)) for row in self.rows if row), default=0).bit_length()
 
-    def comparisons(self, consensus: bool) -> Iterator[tuple[Row, int, int]]:
-        """Each (row, own, other) such that the row must accept `own`'s bundle against `other`'s."""
-        count = self.agents**2 * (
-            len(self.rows) if consensus else 1 + max(map(len, self.teammates), default=0)
-        )
-        if count * (len(self.copies) + _OVERHEAD) > _MAX_WORK:
-            raise TooLarge("there are too many comparisons")
-        if count * self.value_bits * sum(30 + k.bit_length() for k in self.copies) > _MAX_BIT_PRODUCTS:
-            raise TooLarge("there are too many comparisons of numbers this long")
+    @cached_property
+    def judging_steps(self) -> int:
+        """What it takes to judge two bundles by one row."""
+        return 20 + sum(2 + product_steps(self.value_bits, k.bit_length()) for k in self.copies)
+
+    @cached_property
+    def row_steps(self) -> int:
+        """What it takes to look up a row in a set."""
+        return 5 + len(self.copies) * (1 + self.value_bits // 64) // 6
+
+    def comparisons(self, consensus: bool, steps: int = 0) -> Iterable[tuple[Row, int, int]]:
+        """Each (row, own, other) such that the row must accept `own`'s bundle against `other`'s.
+
+        The caller takes so many steps for each.
+        """
+        judges = len(self.rows) * self.agents if consensus else self.agents + sum(map(len, self.teammates))
+        current().foresee(judges * (self.agents - 1) * self.judging_steps)
+        return paid(self._comparisons(consensus), steps or self.row_steps)
+
+    def _comparisons(self, consensus: bool) -> Iterator[tuple[Row, int, int]]:
         for own, numbers in enumerate(self.row_of):
             shared = [self.rows[index] for index in self.teammates[own]] if self.teammates else []
             for other, index in enumerate(numbers):
@@ -71,7 +81,7 @@ class Problem:
             tuple(row[group[0]] for group in classes)
             if all(row[t] == row[group[0]] for group in classes for t in group)
             else (0,) * len(classes)
-            for row in self.rows
+            for row in paid(self.rows, 10 * len(self.copies))
         )
         return replace(self, rows=rows, copies=tuple(sum(self.copies[t] for t in group) for group in classes))
 
@@ -107,23 +117,25 @@ class Document:
         n = whole(len(tables), "the number of agents", 1, MAX_AGENTS)
         tables = [[t] if self.model == "standard" else sequence(t, "an agent's values", n) for t in tables]
         m = len(sequence(tables[0][0], "a row"))
-        self.values = [[[number(v) for v in sequence(row, "a row", m)] for row in table] for table in tables]
+        self.values = [[_numbers(row, "a row", m) for row in table] for table in tables]
         if self.model == "asymmetric":
             require(not any(any(self.values[i][i]) for i in range(n)), "a row with i = j is not zero")
+        spend(10 * m)
         self.agents = _names(document.get("agents", [f"a{i + 1}" for i in range(n)]), "agents", n)
         self.items = _names(document.get("items", [f"x{x + 1}" for x in range(m)]), "items", m)
         self.copies = [
-            whole(k, "copies", 0, MAX_COUNT) for k in sequence(document.get("copies", [1] * m), "copies", m)
+            whole(k, "copies", 0, MAX_COUNT)
+            for k in paid(sequence(document.get("copies", [1] * m), "copies", m), 20)
         ]
         self.groups = self._groups(document["groups"]) if "groups" in document else None
         self.holders = self.agents if self.groups is None else {name: g for g, name in enumerate(self.groups)}
         self.weights = self.impact = None
         if "weights" in document:
-            self.weights = [number(weight) for weight in sequence(document["weights"], "the weights", n)]
+            self.weights = _numbers(document["weights"], "the weights", n)
             require(min(self.weights) > 0, "a weight is not positive")
         if "impact" in document:
             rows = sequence(document["impact"], "the impact", len(self.holders))
-            self.impact = [[number(v) for v in sequence(row, "a row of the impact", m)] for row in rows]
+            self.impact = [_numbers(row, "a row of the impact", m) for row in rows]
         self.problem, self._type_of = self._reduce()
 
     def _groups(self, groups: Any) -> dict[str, list[str]]:
@@ -141,6 +153,7 @@ class Document:
         numbering: dict[Row, int] = {}
         row_of, teammates, n = [], [], len(self.holders)
         for i, name in enumerate(self.holders):
+            spend(n + len(present) // 4)
             if self.model == "standard":
                 zero = numbering.setdefault((0,) * len(present), 0)
                 members = [
@@ -155,14 +168,17 @@ class Document:
             if self.model == "asymmetric":
                 rows = [_coprime([row[x] for x in present]) for row in table]
             else:
-                rows = [_coprime([table[i][x] - row[x] for x in present]) for row in table]
+                rows = [_coprime(_differences(table[i], row, present)) for row in table]
             row_of.append(tuple(numbering.setdefault(row, len(numbering)) for row in rows))
         columns: dict[Row, int] = {}
-        type_of = {x: columns.setdefault(column, len(columns)) for x, column in zip(present, zip(*numbering))}
+        listed = paid(zip(present, zip(*numbering)), 5 + len(numbering))
+        type_of = {x: columns.setdefault(column, len(columns)) for x, column in listed}
         copies = [0] * len(columns)
         for x, kind in type_of.items():
             copies[kind] += self.copies[x]
-        merged = tuple(tuple(column[r] for column in columns) for r in range(len(numbering)))
+        merged = tuple(
+            tuple(column[r] for column in columns) for r in paid(range(len(numbering)), len(columns))
+        )
         return Problem(
             merged, tuple(row_of), tuple(copies), tuple(teammates) if any(teammates) else ()
         ), type_of
@@ -173,7 +189,7 @@ class Document:
         counts = [[0] * len(self.items) for _ in self.holders]
         left = list(self.copies)
         for agent, bundle in allocation.items():
-            for item, count in record(bundle, "a bundle", [], self.items).items():
+            for item, count in paid(record(bundle, "a bundle", [], self.items).items(), 10):
                 x = self.items[item]
                 left[x] -= whole(count, "a count in the allocation", 0, left[x])
                 counts[self.holders[agent]][x] = count
@@ -184,14 +200,16 @@ class Document:
         """Counts by holder and type."""
         bundles = [[0] * len(self.problem.copies) for _ in self.holders]
         for bundle, counts in zip(bundles, self.counts(allocation)):
-            for x, kind in self._type_of.items():
+            for x, kind in paid(self._type_of.items(), 1):
                 bundle[kind] += counts[x]
         return bundles
 
     def domain(self) -> str:
-        no_chores = all(value >= 0 for row in self.problem.rows for value in row)
+        no_chores = all(
+            value >= 0 for row in paid(self.problem.rows, len(self.problem.copies)) for value in row
+        )
         present = list(self._type_of)
-        columns = [{row[x] for row in table} for table in self.values for x in present]
+        columns = ({row[x] for row in table} for table in self.values for x in paid(present, 4 + len(table)))
         if all(c <= {0, 1} or (self.model == "asymmetric" and c <= {0, -1}) for c in columns):
             return "binary-no-chores" if no_chores else "binary"
         return "no-chores" if no_chores else "additive"
@@ -203,12 +221,45 @@ def _names(names: Any, what: str, count: int) -> dict[str, int]:
     return {name: position for position, name in enumerate(names)}
 
 
+def _numbers(value: Any, what: str, count: int) -> list[int | Fraction]:
+    """A row of the instance. Once read it counts as accepted, so that a large instance pays for itself."""
+    row = sequence(value, what, count)
+    spend(30 + count)
+    if set(map(type, row)) <= {int} and max(map(abs, row), default=0) < _SHORT:
+        current().accept(row)
+        return list(row)
+    numbers = []
+    for entry in row:
+        numbers.append(exact := number(entry))
+        spend(60 + product_steps(_bits(exact), _bits(exact)))
+    current().accept([hash(exact) for exact in paid(numbers, 20)])  # A long number is slow to print.
+    return numbers
+
+
+def _bits(value: int | Fraction) -> int:
+    return value.numerator.bit_length() + value.denominator.bit_length()
+
+
+def _differences(own: list[Any], other: list[Any], present: list[int]) -> list[int | Fraction]:
+    spend(10 + 3 * len(own))
+    if Fraction in {*map(type, own), *map(type, other)}:
+        bits = max(map(_bits, own + other))
+        return [own[x] - other[x] for x in paid(present, 30 + product_steps(bits, bits))]
+    return [own[x] - other[x] for x in present]
+
+
 def _coprime(values: list[int | Fraction]) -> Row:
     scale = 1
     for denominator in {value.denominator for value in values}:
+        spend(10 + product_steps(scale.bit_length(), denominator.bit_length()))
         scale = math.lcm(scale, denominator)
         if scale > _MAX_DENOMINATOR:
             raise TooLarge("a row's common denominator has too many digits")
-    integers = [value.numerator * (scale // value.denominator) for value in values]
-    divisor = math.gcd(*integers) or 1
-    return tuple(value // divisor for value in integers)
+    bits = scale.bit_length() + max((abs(value.numerator) for value in values), default=0).bit_length()
+    steps = 1 + product_steps(bits, bits)
+    integers = [value.numerator * (scale // value.denominator) for value in paid(values, steps)]
+    divisor = 0
+    for value in paid(integers, steps):
+        if (divisor := math.gcd(divisor, value)) == 1:
+            break
+    return tuple(value // divisor for value in paid(integers, steps)) if divisor > 1 else tuple(integers)

@@ -17,18 +17,6 @@ class TooLarge(Rejected):
     """Checking would need more memory or time than the verifier allows itself."""
 
 
-class Budget:
-    """Work is counted before it is done, so that a short certificate cannot ask for an endless check."""
-
-    def __init__(self, limit: int, complaint: str) -> None:
-        self.spent, self._limit, self._complaint = 0, limit, complaint
-
-    def spend(self, work: int) -> None:
-        self.spent += work
-        if self.spent > self._limit:
-            raise TooLarge(self._complaint)
-
-
 def weight(value: int) -> int:
     """How many ordinary numbers this one counts for, in work and memory."""
     return 1 + int(value).bit_length() // 1024

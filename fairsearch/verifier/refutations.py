@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .budget import paid
 from .bundles import MAX_STEPS, BundleSearch
 from .cnf import Formula, encode
 from .gram import check_gram
@@ -43,7 +44,7 @@ def refutation_formula(problem: Problem, c: int, consensus: bool, refutation: An
         require("classes" not in refutation, "classes need an agent")
         model = allocation_model(problem, c, consensus)
         if "weights" in refutation:
-            for pair in sequence(refutation["weights"], "the weights"):
+            for pair in paid(sequence(refutation["weights"], "the weights"), 30):
                 whole(sequence(pair, "a weight", 2)[0], "an inequality", 0, len(model.inequalities) - 1)
                 whole(pair[1], "a weight")
             model = weighted_sum(model, refutation["weights"])
@@ -52,7 +53,7 @@ def refutation_formula(problem: Problem, c: int, consensus: bool, refutation: An
     agent = whole(refutation["agent"], "the refutation's agent", 0, problem.agents - 1)
     classes = refutation.get("classes")
     if classes is not None:
-        groups = [sequence(group, "a class") for group in sequence(classes, "the classes")]
-        listed = sorted(whole(kind, "a type") for group in groups for kind in group)
+        groups = [sequence(group, "a class") for group in paid(sequence(classes, "the classes"), 10)]
+        listed = sorted(whole(kind, "a type") for group in groups for kind in paid(group, 10))
         require(all(groups) and listed == list(range(len(problem.copies))), "the classes are no partition")
     return encode(bundle_model(problem, c, consensus, agent, classes))[0]

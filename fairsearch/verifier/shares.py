@@ -12,10 +12,8 @@ An EFX allocation is EF-1, so it meets the bounds for c = 1.
 from collections import defaultdict
 from dataclasses import dataclass
 
+from .budget import paid, product_steps, spend, spending
 from .problem import Problem, Row
-from .reading import Budget
-
-_MAX_VISITS = 500_000_000
 
 
 @dataclass(frozen=True)
@@ -29,27 +27,29 @@ class ShareBound:
     distances: int
 
 
+@spending()
 def share_bounds(problem: Problem, c: int, consensus: bool) -> list[ShareBound]:
     """Every bound that excludes some bundle."""
     n = problem.agents
     arcs: dict[Row, set[tuple[int, int]]] = defaultdict(set)
-    directed = {row: oriented(row) for row in problem.rows}
-    for row, own, other in problem.comparisons(consensus):
+    directed = {row: oriented(row) for row in paid(problem.rows, problem.judging_steps)}
+    for row, own, other in problem.comparisons(consensus, 10 + 2 * problem.row_steps):
         canonical, forward = directed[row]
         arcs[canonical].add((own, other) if forward else (other, own))
-    bounds, visits = [], Budget(_MAX_VISITS, "there are too many paths to follow for the share bounds")
+    bounds = []
     for row, pairs in arcs.items():
         if len(pairs) < n - 1 or not any(row):
             continue
+        spend(4 * problem.judging_steps + product_steps(c.bit_length(), problem.value_bits))
         worth = [value * copies for value, copies in zip(row, problem.copies)]
         total, slack = sum(worth), c * max(map(abs, row))
         for sign in (-1, 1):
             neighbours, most = [0] * n, sum(max(0, sign * value) for value in worth)
-            for own, other in pairs:
+            for own, other in paid(pairs, 3):
                 start, end = (own, other) if sign < 0 else (other, own)
                 neighbours[start] |= 1 << end
-            for agent in range(n):
-                distances = _distance_sum(neighbours, agent, visits)
+            for agent in paid(range(n), 20 + (total.bit_length() + slack.bit_length()) // 64):
+                distances = _distance_sum(neighbours, agent)
                 if distances is not None:
                     limit = (sign * total + slack * distances) // n
                     if limit < most:
@@ -63,7 +63,7 @@ def oriented(row: Row) -> tuple[Row, bool]:
     return max(row, negated), row >= negated
 
 
-def _distance_sum(neighbours: list[int], source: int, visits: Budget) -> int | None:
+def _distance_sum(neighbours: list[int], source: int) -> int | None:
     """Breadth-first search over bit sets. None unless the source reaches everyone."""
     seen = frontier = 1 << source
     total = 0
@@ -71,7 +71,7 @@ def _distance_sum(neighbours: list[int], source: int, visits: Budget) -> int | N
         if not frontier:
             return None
         total += missing
-        visits.spend(4 + frontier.bit_count())
+        spend(6 + 3 * frontier.bit_count())
         reached = 0
         while frontier:
             agent = frontier.bit_length() - 1

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from .bundles import MAX_WORK, OutOfSteps
+from .budget import current, paid, spending
+from .bundles import OutOfSteps
 from .options import UNIT_BITS
 from .problem import Row
 from .reading import TooLarge
@@ -14,10 +15,11 @@ _MAX_BITS = 10**9
 
 def size_limit(bounds: Sequence[ShareBound]) -> int | None:
     """The most items that the bundle can have, going by the bounds that count every item against it."""
-    weights = [(bound.limit, min(bound.sign * value for value in bound.row)) for bound in bounds]
+    weights = [(bound.limit, min(bound.sign * value for value in paid(bound.row, 5))) for bound in bounds]
     return min((max(0, limit // least) for limit, least in weights if least > 0), default=None)
 
 
+@spending()
 def search_bundle(bounds: Sequence[ShareBound], copies: Row, max_steps: int) -> tuple[bool, int]:
     """Whether some bundle meets all the bounds, and how many steps it took to tell.
 
@@ -28,7 +30,7 @@ def search_bundle(bounds: Sequence[ShareBound], copies: Row, max_steps: int) -> 
     size = size_limit(bounds)
     if size is None or size > MAX_SIZE:
         raise TooLarge("the share bounds do not keep the bundle small")
-    slopes = [[bound.sign * value for value in bound.row] for bound in bounds]
+    slopes = [[bound.sign * value for value in paid(bound.row, 5)] for bound in bounds]
     helps = [max(0, -min(row)) for row in slopes]
     largest = max(abs(bound.limit) + 4 * (size + 1) * max(map(abs, bound.row)) for bound in bounds)
     width = largest.bit_length() + 1
@@ -40,12 +42,13 @@ def search_bundle(bounds: Sequence[ShareBound], copies: Row, max_steps: int) -> 
         return packed(numbers[:half]) + (packed(numbers[half:]) << half * width) if half else numbers[0]
 
     tops, best_help = packed([1 << width - 1] * len(bounds)), packed(helps)
-    costs = [packed(column) + best_help for column in zip(*slopes)]
+    costs = [packed(column) + best_help for column in paid(zip(*slopes), len(bounds) * (8 + width // 32))]
     steps, left = 0, list(copies)
-    affordable = MAX_WORK // (1 + width * len(bounds) // UNIT_BITS)
+    spend, price = current().spend, 2 + 5 * width * len(bounds) // UNIT_BITS
 
     def grow(room: int, to_come: int, kinds: list[int]) -> bool:
         nonlocal steps
+        spend(10 + price * (2 + len(kinds) * bool(to_come)))
         if (room - to_come * best_help) & tops == tops:
             return True
         if not to_come:
@@ -53,8 +56,6 @@ def search_bundle(bounds: Sequence[ShareBound], copies: Row, max_steps: int) -> 
         steps += len(kinds)
         if steps > max_steps:
             raise OutOfSteps("the search for a bundle takes more steps than the proof says")
-        if steps > affordable:
-            raise TooLarge("the search for a bundle is too much work")
         fitting = [kind for kind in kinds if left[kind] and (room - costs[kind]) & tops == tops]
         for position, kind in enumerate(fitting):
             left[kind] -= 1

@@ -3,16 +3,16 @@
 from bisect import bisect_right
 from operator import mul
 
+from .budget import Limit, paid
 from .options import Options, Ranking
 from .problem import Row
-from .reading import Budget
 
 
 class Supply:
     """`amounts[bundle]` is each option's weight or, for the unlisted bundles, no more than any one's."""
 
-    def __init__(self, options: Options, agents: int, copies: Row, weights: Row, memory: Budget) -> None:
-        self.amounts = [sum(map(mul, weights, bundle)) for bundle in options.bundles]
+    def __init__(self, options: Options, agents: int, copies: Row, weights: Row, memory: Limit) -> None:
+        self.amounts = [sum(map(mul, weights, bundle)) for bundle in paid(options.bundles, 20 + len(copies))]
         if options.unlisted:
             least, size = min(weights, default=0), sum(options.bundles[1]) + 1
             self.amounts[0] = (
@@ -24,9 +24,11 @@ class Supply:
         ranking, self._agents, self._shift = Ranking(self.amounts), agents, options.width - 1
         self._carries = options.table([1 << self._shift] * agents)
         self._full = self._carries - (self._carries >> self._shift)
-        within = [options.table([ranking.at_most(level)] * agents) for level in levels[:-1]]
+        steps = 50 + options.width // 64 + agents * (2 + agents * options.width // 2048)
+        within = [options.table([ranking.at_most(level)] * agents) for level in paid(levels[:-1], steps)]
         self._rises = [(table, higher - level) for table, level, higher in zip(within, levels, levels[1:])]
         self._beyond = [self._full ^ table for table in within]
+        self.passes = 0  # How many levels `narrow` has gone through.
         self._slack = self.total - agents * levels[0]
 
     def narrow(self, table: int) -> int:
@@ -39,8 +41,9 @@ class Supply:
                 break
             slack -= rise * (self._agents - having.bit_count())
             if slack < 0:
-                return 0
+                break
             reached.append(having)
+        self.passes += len(reached)
         if slack < 0:
             return 0
         for level, having in zip(self.levels, [*reached, carries]):

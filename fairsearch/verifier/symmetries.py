@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+from .budget import paid, spend
 from .problem import Problem, Row
 from .reading import record, require, sequence, whole
 
@@ -18,15 +19,23 @@ def moved(vector: Row, types: Row) -> Row:
 def read_symmetries(problem: Problem, consensus: bool, listed: Any) -> list[tuple[Row, Row]]:
     """Each one's images of the agents and of the types, if it keeps the copies and the comparisons."""
     require(len(sequence(listed, "the symmetries")) <= _MAX_SYMMETRIES, "there are too many symmetries")
-    comparisons = {test for test in problem.comparisons(consensus) if any(test[0])} if listed else set()
+    comparisons = (
+        {test for test in problem.comparisons(consensus, 2 * problem.row_steps) if any(test[0])}
+        if listed
+        else set()
+    )
     symmetries, image = [], cache(moved)
     for symmetry in listed:
+        spend(len(problem.rows) * problem.judging_steps)
         record(symmetry, "a symmetry", ["agents", "types"])
         agents = _permutation(symmetry["agents"], problem.agents)
         types = _permutation(symmetry["types"], len(problem.copies))
         require(moved(problem.copies, types) == problem.copies, "a symmetry changes the copies")
         require(
-            {(image(row, types), agents[own], agents[other]) for row, own, other in comparisons}
+            {
+                (image(row, types), agents[own], agents[other])
+                for row, own, other in paid(comparisons, 3 * problem.row_steps)
+            }
             == comparisons,
             "a symmetry changes the values",
         )
@@ -35,7 +44,9 @@ def read_symmetries(problem: Problem, consensus: bool, listed: Any) -> list[tupl
 
 
 def _permutation(images: Any, length: int) -> Row:
-    numbers = [whole(image, "an image under a symmetry") for image in sequence(images, "a permutation")]
+    numbers = [
+        whole(image, "an image under a symmetry") for image in paid(sequence(images, "a permutation"), 10)
+    ]
     require(sorted(numbers) == list(range(length)), "a symmetry is no permutation")
     return tuple(numbers)
 

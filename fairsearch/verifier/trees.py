@@ -10,7 +10,8 @@ proof acts on the top state, and none loses a fair allocation:
 - `SUPPLY + k` applies the supply bound under the k-th weights, which closes the state or narrows it.
 
 The proof is cut into parts. Each after the first gives the stack that it starts from, and the one before must
-end with that. So the parts can be checked in any order.
+end with that. So the parts can be checked in any order. A part pays for what it takes from a cache as if that
+were empty at its start, so it costs the same in whichever process it is checked.
 """
 
 import base64
@@ -21,11 +22,12 @@ from dataclasses import astuple
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from .dealing import Dealer
-from .options import MAX_AGENTS, UNIT_BITS, Options, mask_of
+from .budget import STRIDE, Limit, paid, prepaid, spend, spending
+from .dealing import Dealer, setup_steps
+from .options import MAX_AGENTS, Options, mask_of
 from .parallel import check_all
-from .problem import Problem
-from .reading import Budget, Rejected, TooLarge, record, require, sequence, weight, whole
+from .problem import Problem, Row
+from .reading import Rejected, TooLarge, record, require, sequence, weight, whole
 from .supply import Supply
 from .symmetries import moved, read_symmetries, twins
 
@@ -34,10 +36,7 @@ MAX_WEIGHTS = 256 - SUPPLY
 MAX_TYPES = 64
 MAX_DEALT = 200
 _MAX_WEIGHT = 2**20
-_MAX_STEPS = 2**22  # Of one part, as are the next two limits.
-_MAX_WORK = 2**30
-_MAX_DEALING = 2**33
-_MAX_LOOKUPS = 10**13
+_MAX_STEPS = 2**22  # Of one part.
 _MAX_MEMORY = 1_500 * 2**20  # Bytes, of all processes together.
 _CACHE_BYTES = 2**27
 _DEALER_BYTES = 2**27
@@ -53,10 +52,13 @@ class Tree(Options):
             whole(largest, "the largest size that is listed")
         if len(copies) > MAX_TYPES or (largest is not None and sum(copies) > MAX_DEALT):
             raise TooLarge("there are too many items for a tree")
-        super().__init__(problem, c, consensus, Budget(_MAX_LOOKUPS, "the tree is too much work"), largest)
+        super().__init__(problem, c, consensus, largest)
         self._terms, self.bits = (problem, c, consensus), n * self.width
-        self.memory = Budget(_MAX_MEMORY, "checking the tree would take too much memory")
+        self.memory = Limit(_MAX_MEMORY, "checking the tree would take too much memory")
         self.memory.spend(self._least_memory())
+        spend(self._rankings * self.width * self._worth_steps)
+        if self.unlisted:
+            spend(setup_steps(*self._terms))
         require(
             len(sequence(header["supplies"], "the supplies")) <= MAX_WEIGHTS, "there are too many weights"
         )
@@ -65,25 +67,30 @@ class Tree(Options):
             weights = sequence(listed, "a list of weights", len(copies))
             row = tuple(whole(w, "a weight", -_MAX_WEIGHT, _MAX_WEIGHT) for w in weights)
             self.supplies.append(Supply(self, n, copies, row, self.memory))
-        levels = max((len(supply.levels) for supply in self.supplies), default=1)
-        self.most_steps = min(_MAX_STEPS, _MAX_WORK // (levels * (1 + self.bits // UNIT_BITS)))
         self._symmetries = read_symmetries(problem, consensus, header["symmetries"])
         self.twins = twins(n, self._symmetries)
         self._place = {bundle: place for place, bundle in enumerate(self.bundles)}
+        self._cached_cases = _CACHE_BYTES // (self.bits // 4 + 300)
+        self._case = lru_cache(self._cached_cases)(self._new_case)
         self._within = cache(self._at_most)
+        spend(2 * self.width * sum(min(k, self._largest) for k in copies))
 
-    def _least_memory(self) -> int:
+    @cached_property
+    def _rankings(self) -> int:
+        """How many the tree can ask for."""
         rows = {row for tests in self._between.values() for row in tests}
         mixed = sum(min(row) < 0 < max(row) for row in rows)
-        rankings = 2 * len(rows) if self._efx else len(rows) + mixed * min(self._c, self._largest)
+        return 2 * len(rows) if self._efx else len(rows) + mixed * min(self._c, self._largest)
+
+    def _least_memory(self) -> int:
         value = weight(1 << self._terms[0].value_bits)
-        ranked = rankings * self.width * (80 + 140 * (value - 1) + self.width // 240)
+        ranked = self._rankings * self.width * (80 + 140 * (value - 1) + self.width // 240)
         listed = self.width * (300 + 8 * len(self._copies)) + 200 * sum(map(len, self._between.values()))
         tables = min(_CACHE_BYTES, self.bits * (self.bits // 4 + 300)) + self.bits * len(self._agents)
         return _PYTHON_BYTES + ranked + listed + tables + _DEALER_BYTES * self.unlisted
 
     def _at_most(self, kind: int, count: int) -> int:
-        return mask_of([bundle[kind] <= count for bundle in self.bundles])
+        return mask_of([bundle[kind] <= count for bundle in paid(self.bundles, 2)])
 
     def beside(self, agent: int, bundle: int) -> list[int]:
         """Each agent's mask of what it can hold, by envy and by the copies, if this one holds the bundle."""
@@ -101,6 +108,7 @@ class Tree(Options):
         while waiting:
             agent, bundle = waiting.pop()
             if not masks[agent] >> bundle & 1:
+                spend(self._pass + len(self._symmetries) * (20 + 3 * len(self._copies)))
                 masks[agent] |= 1 << bundle
                 for agents, types in self._symmetries:
                     waiting.append((agents[agent], self._place[moved(self.bundles[bundle], types)]))
@@ -108,12 +116,27 @@ class Tree(Options):
 
     def follow(self, stack: list[int], steps: bytes) -> list[int]:
         """The stack after these steps."""
+        require(
+            max(steps, default=0) < SUPPLY + len(self.supplies), "a step names weights that are not listed"
+        )
+        case = lru_cache(self._cached_cases)(self._paid_case)
+        # What the supply bound takes is known only afterwards, so it is paid for in short stretches.
+        price, levels = 2 + 8 * self._pass, max((len(supply.levels) for supply in self.supplies), default=1)
+        length = 1 + 16 * STRIDE // (price * levels)
+        for start in range(0, len(steps), length):
+            stretch = steps[start : start + length]
+            spend(price * (len(stretch) + len(self._agents)))
+            for supply in self.supplies:
+                supply.passes = 0
+            stack = self._follow(stack, stretch, case)
+            spend(price * sum(supply.passes for supply in self.supplies))
+        return stack
+
+    def _follow(self, stack: list[int], steps: bytes, case: Callable[[int], tuple[int, int]]) -> list[int]:
         fields = [self._all << agent * self.width for agent in self._agents]
         fields += [0] * (MAX_AGENTS - len(fields))
         full, narrowers = sum(fields), [supply.narrow for supply in self.supplies]
-        carries, case, alike = full << 1 & ~full, self._cases, self.twins
-        dealing = Budget(_MAX_DEALING, "dealing the items is too much work")
-        require(max(steps, default=0) < SUPPLY + len(narrowers), "a step names weights that are not listed")
+        carries, alike = full << 1 & ~full, self.twins
         *below, table = 0, *stack  # A table with no options marks the end, so that the loop need not look.
         for step in steps:
             if step < EMPTY:
@@ -130,23 +153,36 @@ class Tree(Options):
                         "the tree closes a case in which all have options",
                     )
                 elif step == DEAL:
-                    self._deal(table, dealing)
+                    self._deal(table)
                 if not below:
                     raise Rejected("the tree goes on after its last case")
                 table = below.pop()
         return [*below, table][1:]
 
-    @cached_property
-    def _cases(self) -> Callable[[int], tuple[int, int]]:
+    def _paid_case(self, length: int) -> tuple[int, int]:
         """From the length of an option's bit: that bit, and the table of what goes with it."""
+        agent, bundle = divmod(length - 1, self.width)
+        require(length and bundle >= self.unlisted, "the tree branches on an agent with no listed option")
+        spend(self._case_steps[agent])
+        return self._case(agent, bundle)
 
-        @lru_cache(_CACHE_BYTES // (self.bits // 4 + 300))
-        def case(length: int) -> tuple[int, int]:
-            agent, bundle = divmod(length - 1, self.width)
-            require(length and bundle >= self.unlisted, "the tree branches on an agent with no listed option")
-            return 1 << length - 1, self.table(self.beside(agent, bundle))
+    def _new_case(self, agent: int, bundle: int) -> tuple[int, int]:
+        with prepaid():
+            return 1 << agent * self.width + bundle, self.table(self.beside(agent, bundle))
 
-        return case
+    @cached_property
+    def _case_steps(self) -> list[int]:
+        """For each agent, the most that `beside` takes once the rankings are made."""
+        splits = 2 if self._efx else 1 + min(self._c, self._largest)
+
+        def lookups(rows: list[Row]) -> int:
+            missed = set(rows) if len(set(rows)) <= self._cached_masks else rows
+            return sum(splits if self._efx or min(row) < 0 < max(row) else 1 for row in missed)
+
+        return [
+            100 + self._compatible_steps[agent] + self._lookup_steps * lookups(self._rows(agent))
+            for agent in self._agents
+        ]
 
     def _without(self, table: int, option: int, lowest: bool) -> int:
         """What is left of a state once the option's case is closed, and with it those that are alike.
@@ -158,6 +194,7 @@ class Tree(Options):
         if lowest:
             return table & ~self.orbit(agent, bundle)
         own = table >> agent * self.width & self._all
+        spend(3 * self._pass * len(self.twins[agent]))
         for twin in self.twins[agent]:
             if table >> twin * self.width & self._all == own:
                 option |= 1 << twin * self.width + bundle
@@ -165,10 +202,12 @@ class Tree(Options):
 
     @cached_property
     def _dealer(self) -> Dealer:
-        return Dealer(*self._terms)
+        with prepaid():
+            return Dealer(*self._terms)
 
-    def _deal(self, table: int, work: Budget) -> None:
+    def _deal(self, table: int) -> None:
         require(self.unlisted, "the tree deals items although every bundle is listed")
+        spend(len(self._agents) * (10 + 2 * self._pass))
         held, quotas = {}, {}
         for agent, mask in enumerate(self.masks(table)):
             smallest = self.bundles[mask.bit_length() - 1]
@@ -178,29 +217,31 @@ class Tree(Options):
                 quotas[agent] = sum(smallest)
             else:
                 held[agent] = smallest
-        require(not self._dealer.completes(held, quotas, work), "a fair allocation exists")
+        require(not self._dealer.completes(held, quotas), "a fair allocation exists")
 
     def check_part(self, start: list[str] | None, packed: str, end: list[str]) -> None:
         stack = [self.first] if start is None else self._stack(start)
-        reached = self.follow(stack, unpacked(packed, self.most_steps))
+        reached = self.follow(stack, unpacked(packed))
         require(reached == self._stack(end), "a part of the tree does not end where it should")
 
     def _stack(self, written: list[str]) -> list[int]:
         require(len(written) <= len(self._agents) + 1, "a part starts with too many open cases")
+        spend(100 + sum(map(len, written)) + 4 * len(self._agents) * self._pass)
         stack = [int(table, 16) for table in written]
         full = self.table([self._all] * len(self._agents))
         require(all(table & full == table for table in stack), "an open case is no table of options")
         return stack
 
 
-def unpacked(packed: str, most: int = _MAX_STEPS) -> bytes:
+def unpacked(packed: str) -> bytes:
     """A part's steps, from base64 of zlib data."""
+    spend(100 + len(packed) // 4)
     unpacker = zlib.decompressobj()
     try:
-        steps = unpacker.decompress(base64.b64decode(packed, validate=True), most + 1)
+        steps = unpacker.decompress(base64.b64decode(packed, validate=True), _MAX_STEPS + 1)
     except (ValueError, zlib.error):
         raise Rejected("the steps of a part are damaged") from None
-    if len(steps) > most:
+    if len(steps) > _MAX_STEPS:
         raise TooLarge("a part of the tree has too many steps")
     require(unpacker.eof and not unpacker.unused_data, "the steps of a part are damaged")
     return steps
@@ -211,14 +252,15 @@ def part_checker(problem: tuple[Any, ...], c: int, consensus: bool, header: Any)
     return Tree(Problem(*problem), c, consensus, header).check_part
 
 
+@spending()
 def check_tree(problem: Problem, c: int, consensus: bool, refutation: Any) -> None:
     record(refutation, "the refutation", ["tree", "largest", "supplies", "symmetries"])
     parts = sequence(refutation["tree"], "the tree")
     require(parts, "the tree has no parts")
-    for number, part in enumerate(parts):
+    for number, part in enumerate(paid(parts, 100)):
         record(part, "a part of the tree", ["steps", "open"] if number else ["steps"])
         require(type(part["steps"]) is str, "the steps of a part are not text")
-        for table in sequence(part.get("open", []), "the open cases"):
+        for table in paid(sequence(part.get("open", []), "the open cases"), 20):
             require(
                 type(table) is str and re.fullmatch("[0-9a-f]+", table), "an open case is not hexadecimal"
             )

@@ -19,7 +19,7 @@ from fairsearch.proving.methods.counting import witness
 from fairsearch.proving.methods.counting.case_tables import CaseTables
 from fairsearch.proving.methods.counting.game import Game
 from fairsearch.runtime.campaigns.campaign import Resources
-from fairsearch.verifier import cases
+from fairsearch.verifier import budget
 from fairsearch.verifier.cases import Assumption, Case
 from fairsearch.verifier.certificate import check_certificate
 from fairsearch.verifier.reading import Rejected, TooLarge
@@ -311,7 +311,8 @@ def test_the_verifier_closes_every_case_of_a_false_family_but_a_counterexample(d
 
 
 def test_the_verifier_counts_its_work(proofs, monkeypatch):
-    monkeypatch.setattr(cases, "MAX_WORK", 10**6)
+    monkeypatch.setattr(budget, "STEPS", 10**6)
+    monkeypatch.setattr(budget, "STEPS_PER_BYTE", 0)
     idle = [{"row": 0, "inside": 0, "outside": 0}] * 400
     for certificate in (goal_of(BINARY, 7).holds_certificate(8, {"counting": idle}), proofs[REAL]):
         with pytest.raises(TooLarge):

@@ -163,12 +163,17 @@ def test_the_verifier_stands_alone(genuine, tmp_path):
 
 
 def test_the_verifier_imports_the_standard_library_only():
-    for source in (ROOT / "fairsearch" / "verifier").glob("*.py"):
+    folder = ROOT / "fairsearch" / "verifier"
+    sources = list(folder.rglob("*.py"))
+    assert folder / "notions" / "proofs.py" in sources
+    for source in sources:
         for node in ast.walk(ast.parse(source.read_text())):
             if isinstance(node, ast.Import):
                 assert {alias.name.split(".")[0] for alias in node.names} <= sys.stdlib_module_names
+            elif isinstance(node, ast.ImportFrom) and node.level:
+                assert node.level <= len(source.relative_to(folder).parts), f"{source} leaves the folder"
             elif isinstance(node, ast.ImportFrom):
-                assert node.level == 1 or node.module.split(".")[0] in sys.stdlib_module_names
+                assert node.module.split(".")[0] in sys.stdlib_module_names
 
 
 @pytest.mark.parametrize(

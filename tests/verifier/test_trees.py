@@ -25,6 +25,8 @@ from fairsearch.solving.symmetry import Symmetries
 from fairsearch.solving.trees import prover
 from fairsearch.solving.trees.prover import grow_tree
 from fairsearch.verifier import parallel, trees
+from fairsearch.verifier.budget import Budget, spending
+from fairsearch.verifier.certificate import check_certificate
 from fairsearch.verifier.reading import Rejected, TooLarge
 from fairsearch.verifier.trees import DEAL, EMPTY, SUPPLY, Tree, check_tree, unpacked
 from fairsearch.verifier.versions import versioned
@@ -150,8 +152,14 @@ def test_a_mutated_certificate_is_rejected_or_still_true(largest, one_core):
         numeric = path[:2] == ("instance", "values") or path[:2] == ("instance", "copies")
         for junk in [-3, 0, 1, 5] if numeric else JUNK if path[0] == "proof" or path[-1] == "c" else []:
             forged = changed(certificate, path, junk)
-            if fairsearch.verify(forged).valid and path[0] != "proof":
-                accepted += 1
+            if not fairsearch.verify(forged).valid:
+                continue
+            accepted += 1
+            if path[0] == "proof":
+                # Any weights are sound, and so are fewer symmetries. Nothing else may change unnoticed.
+                assert forged == certificate or path[2] in ("supplies", "symmetries"), (path, junk)
+                assert not fairsearch.verify(changed(forged, ("claim", "c"), 2)).valid
+            else:
                 assert not fair_allocations(
                     Question(reduce(fairsearch.load(forged["instance"])), Fairness(forged["claim"]["c"]))
                 )
@@ -159,13 +167,24 @@ def test_a_mutated_certificate_is_rejected_or_still_true(largest, one_core):
 
 
 def test_no_step_can_be_left_out_or_added_at_the_end(one_core):
+    """A supply bound that only narrows may be spare. Any other step opens or closes a case."""
     certificate = genuine("cycle-3x3", 1)
-    parts = certificate["proof"]["refutation"]["tree"]
+    refutation = certificate["proof"]["refutation"]
+    parts, dropped = refutation["tree"], 0
+    tree = Tree(*Question(reduce(fairsearch.load(certificate["instance"])), Fairness(1)).terms, refutation)
+    stack = [tree.first]
     for part in range(len(parts)):
-        assert not fairsearch.verify(with_steps(certificate, part, lambda steps: steps[:-1])).valid
+        steps = unpacked(parts[part]["steps"])
+        for place, step in enumerate(steps):
+            before, stack = len(stack), tree.follow(stack, bytes([step]))
+            if len(stack) != before:
+                shorter = steps[:place] + steps[place + 1 :]
+                assert not fairsearch.verify(with_steps(certificate, part, lambda _, new=shorter: new)).valid
+                dropped += place < len(steps) - 1
         assert not fairsearch.verify(with_steps(certificate, part, lambda steps: b"")).valid
         fewer = changed(certificate, ("proof", "refutation", "tree"), parts[:part] + parts[part + 1 :])
         assert not fairsearch.verify(fewer).valid
+    assert dropped > len(parts)
     for step in (0, 63, EMPTY, DEAL, SUPPLY, 255):
         assert not fairsearch.verify(with_steps(certificate, -1, lambda old, new=step: [*old, new])).valid
 
@@ -211,8 +230,8 @@ def test_a_start_cannot_be_forged():
             check_tree(*question.terms, {**header, "tree": parts})
 
 
-@pytest.mark.parametrize("limit", ["_MAX_STEPS", "_MAX_WORK", "_MAX_DEALING", "_MAX_LOOKUPS", "_MAX_MEMORY"])
-def test_work_and_memory_are_counted(limit, monkeypatch, one_core):
+@pytest.mark.parametrize("limit", ["_MAX_STEPS", "_MAX_MEMORY"])
+def test_the_memory_is_limited(limit, monkeypatch, one_core):
     certificate = genuine("cycle-3x3", 1, 1)
     instance, refutation = certificate["instance"], certificate["proof"]["refutation"]
     monkeypatch.setattr(trees, limit, 1)
@@ -247,6 +266,20 @@ def test_the_work_of_a_failed_worker_is_done_again(broken, checked_here, monkeyp
     assert fairsearch.verify(certificate).valid
     assert len(checked_here) == len(certificate["proof"]["refutation"]["tree"])
     assert not fairsearch.verify(with_steps(certificate, -1, lambda steps: steps[:-1])).valid
+
+
+@pytest.mark.parametrize("largest", [None, 1])
+def test_a_tree_costs_the_same_with_workers_and_without(largest, checked_here, monkeypatch):
+    def steps():
+        with spending(Budget(10**9)) as budget:
+            check_certificate(genuine("cycle-3x3", 1, largest) if largest else genuine("no-chores-6x10", 1))
+        return budget.spent
+
+    monkeypatch.setattr(parallel, "_FEW_JOBS", 1)
+    with_workers = steps()
+    assert not checked_here
+    monkeypatch.setattr(parallel, "_MAX_WORKERS", 0)
+    assert steps() == with_workers and checked_here
 
 
 def test_workers_start_from_a_thread_and_from_a_daemon(checked_here):

@@ -10,9 +10,10 @@ from helpers import ROOT, case, run
 import fairsearch
 from fairsearch.model.numbers import exact
 from fairsearch.verifier import __main__ as stand_alone
-from fairsearch.verifier import bundles, lrat, shares, single
+from fairsearch.verifier.budget import Budget, spending
+from fairsearch.verifier.certificate import check_certificate
 from fairsearch.verifier.problem import Document
-from fairsearch.verifier.reading import Rejected, TooLarge, number
+from fairsearch.verifier.reading import Rejected, number
 
 FAULTS = ROOT / "tests" / "cases" / "faults"
 
@@ -120,44 +121,12 @@ def test_fuzzed_instances_have_one_domain():
 
 @pytest.mark.parametrize("c", [10**9, 10**4000], ids=["nine zeros", "4000 zeros"])
 def test_a_huge_c_is_no_more_work_than_removing_everything(c):
-    result = fairsearch.verify(none_claim([[1, -1], [1, -1]], [9, 9], c, {"steps": 100}))
-    assert "allocation exists" in result.reason
+    def steps(removals):
+        with spending(Budget(10**6)) as budget, pytest.raises(Rejected, match="allocation exists"):
+            check_certificate(none_claim([[1, -1], [1, -1]], [9, 9], removals, {"steps": 100}))
+        return budget.spent
 
-
-@pytest.mark.parametrize(
-    "certificate",
-    [
-        none_claim([[f"1/{10**3000 + k}" for k in range(50)]] * 2, [1] * 50, 0, {"steps": 1}),
-        none_claim([[10**3999 + k for k in range(40)]] * 900, [10**3999] * 40, 0, {"lrat": []}),
-        none_claim([[1, 2, 3]] * 70, [128] * 3, 10**9, {"lrat": []}),
-    ],
-    ids=["denominators", "products", "inequalities without clauses"],
-)
-def test_hidden_work_is_counted(monkeypatch, certificate):
-    monkeypatch.setattr("fairsearch.verifier.cnf._MAX_WORK", 10**7)
-    assert "too " in fairsearch.verify(certificate).reason
-
-
-@pytest.mark.parametrize(
-    ("module", "limit", "refutation"),
-    [
-        (bundles, "MAX_WORK", {"steps": 10**9}),
-        (single, "MAX_WORK", {"agent": 0, "steps": 10**9}),
-        (shares, "_MAX_VISITS", {"agent": 0, "steps": 10**9}),
-    ],
-)
-def test_searches_count_their_work(monkeypatch, module, limit, refutation):
-    instance = fairsearch.load(case("hub-31" if "agent" in refutation else "cycle-3x3")).to_dict()
-    certificate = none_claim(instance["values"], instance["copies"], 1, refutation, instance["model"])
-    assert fairsearch.verify(certificate).valid
-    monkeypatch.setattr(module, limit, 100)
-    assert "too m" in fairsearch.verify(certificate).reason
-
-
-def test_a_long_clause_cannot_be_cited_without_end():
-    literals = " ".join(map(str, range(2, 50_000)))
-    with pytest.raises(TooLarge):
-        lrat.check_lrat([range(1, 50_000)], [f"2 {literals} 0 {'1 ' * 50_000}0"])
+    assert 0 < steps(c) <= steps(18)
 
 
 def test_repeated_weights_add_up():

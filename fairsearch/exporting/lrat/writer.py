@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from fairsearch.exporting.formulas import comment_lines
-from fairsearch.verifier.reading import Budget
+from fairsearch.verifier.budget import Limit
 
 MAX_FORMULA_BYTES = 2**29
 MAX_PROOF_BYTES = 2**31
@@ -13,7 +13,7 @@ _LINES_PER_CHUNK = 10_000
 
 class _Text:
     def __init__(self, what: str, limit: int) -> None:
-        self.room = Budget(limit, f"the {what} would be larger than {limit >> 20:,} MiB")
+        self.room = Limit(limit, f"the {what} would be larger than {limit >> 20:,} MiB")
         self._chunks: list[str] = []
         self._lines: list[str] = []
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, partial
 
+from fairsearch.verifier.budget import Limit
 from fairsearch.verifier.cnf import FALSE, TRUE
 from fairsearch.verifier.notions.terms import Number, Term, Truth, Value, flattened
-from fairsearch.verifier.reading import Budget
 
 _MAX_WORK = 40_000_000
 
@@ -51,7 +51,7 @@ class Clauses:
 
     def __init__(self, ranges: dict[Term, tuple[int, int]], add: Callable[[list[int]], object]) -> None:
         self._add, self._variables = add, TRUE
-        self._spend = Budget(_MAX_WORK, "the formula is too large").spend
+        self._spend = Limit(_MAX_WORK, "the formula is too large").spend
         self._waiting: list[Callable[[], None]] = []  # In place of recursion, which long sums would exhaust.
         self._truths: dict[Term, _Ladder] = {}
         self._numbers: dict[Value, _Number] = {}

@@ -18,6 +18,7 @@ from fairsearch.solving import linear
 from fairsearch.solving.backends.cadical import solve_with_proof
 from fairsearch.solving.question import Verdict
 from fairsearch.solving.texts.modelling import ModellingSweep, Refinement, is_linear
+from fairsearch.verifier.budget import prover_steps
 from fairsearch.verifier.cnf import encode
 from fairsearch.verifier.notions.blocks import Labelling
 from fairsearch.verifier.notions.frame import Frame
@@ -106,7 +107,10 @@ class TextQuestion:
         )
 
     def found(self, by: str, counts: Array | None, refutation: dict[str, Any] | None = None) -> Finding:
-        checkable = self.sweep.relied_on is None and self.sweep.budget.spent <= MAX_WORK
+        work = self.sweep.budget
+        checkable = (
+            self.sweep.relied_on is None and work.spent <= MAX_WORK and work.whole.spent <= prover_steps()
+        )
         verdict = Verdict(self.sweep.relied_on or by, counts, refutation)
         return Finding(verdict, checkable and (counts is not None or refutation is not None))
 

@@ -19,8 +19,8 @@ from fairsearch.solving.bundle_index import packed
 from fairsearch.solving.question import Question, Verdict
 from fairsearch.solving.symmetry import Symmetries
 from fairsearch.solving.trees import kernel
+from fairsearch.verifier.budget import Limit
 from fairsearch.verifier.options import UNIT_BITS
-from fairsearch.verifier.reading import Budget
 from fairsearch.verifier.trees import MAX_WEIGHTS, Tree
 
 MAX_BYTES = 2**28  # The verifier holds about three times as much while it reads.
@@ -47,7 +47,7 @@ def grow_tree(
     tree = Tree(*question.terms, header)
     search = _Search(question, tree, bool(header["symmetries"]))
     parts: list[dict[str, Any]] = []
-    size = Budget(most, "the tree is too large to store")
+    size = Limit(most, "the tree is too large to store")
     while stack := search.stack():
         steps = search.run()
         if steps is None:
@@ -91,7 +91,7 @@ class _Search:
         self._write(self._tables[0], tree.masks(tree.first))
         self._frames = np.zeros((n + 1, kernel.FRAME_SIZE), np.int64)
         self._frames[0, [kernel.CHOSEN, kernel.WAITING, kernel.WORDS]] = -1, _as_set(range(n)), words
-        room = min(tree.most_steps, _PART_STEPS // (1 + tree.bits // UNIT_BITS))
+        room = _PART_STEPS // (1 + tree.bits // UNIT_BITS)
         self._steps, self._state = np.zeros(room, np.int8), np.zeros(kernel.STATE_SIZE, np.int64)
         members = np.concatenate(
             [self._sets(np.array(s.levels)[:, None] == np.array(s.amounts)) for s in tree.supplies]

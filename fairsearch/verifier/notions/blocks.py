@@ -9,11 +9,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ..reading import Budget
+from ..budget import Limit
 from .slices import Slices, Vector
 from .terms import Binder, Number, Term
 
 Labelling = tuple[int, ...]
+_COUNTLESS = 2**256
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +41,20 @@ class Block:
 
 
 def labellings(binder: Binder, classes: Sequence[int]) -> int:
-    return math.prod(math.comb(size + binder.labels - 1, size) for size in Counter(classes).values())
+    """How many there are, up to a number that no sweep reaches."""
+    count = 1
+    for size in Counter(classes).values():
+        count *= math.comb(size + binder.labels - 1, size)
+        if count > _COUNTLESS:
+            break
+    return count
 
 
 class Blocks:
     """Each labelling once, in blocks of at most so many cases."""
 
-    def __init__(self, binder: Binder, classes: Sequence[int], cases: int, budget: Budget) -> None:
+    def __init__(self, binder: Binder, classes: Sequence[int], cases: int, budget: Limit) -> None:
+        budget.whole.spend(100 + 12 * binder.positions + 30 * binder.labels)
         sizes = Counter(classes)
         order = sorted(range(binder.positions), key=lambda x: (-sizes[classes[x]], classes[x]))
         self._binder, self._budget, n = binder, budget, binder.labels

@@ -50,7 +50,9 @@ class Frame:
         """The cases within `care` where factor * value > bound. A maximum need not be worked out for that."""
         self.slices.spend(2)
         if isinstance(value, Term) and value.op == "sum" and len(value.args) == 1:
-            return self.above(factor * value.data[1][0], value.args[0], bound - factor * value.data[0], care)
+            factor, bound = factor * value.data[1][0], bound - factor * value.data[0]
+            self.slices.charge_if_long(factor, bound)
+            return self.above(factor, value.args[0], bound, care)
         if not isinstance(value, Term) or value.op != "max":
             excess = self.slices.combined([(factor, self.vector(value, care))], -bound)
             return care ^ care & self.slices.nonpositive(excess)
@@ -139,6 +141,8 @@ class Frame:
             binder, position, label = arg.data
             if (block.fixed if binder is block.binder else self._fixed[binder])[position] == label:
                 offset += factor
+                if type(offset) is not int:
+                    self.slices.charge_if_long(offset)
         return self.slices.combined(parts, offset)
 
     def _at(self, case: int) -> Fixed:

@@ -16,7 +16,7 @@ from .quantifiers import Quantifiers, greatest_present
 from .sweep import Sweep
 from .syntax import Mistake
 from .terms import MAX_STEPS, Term, Terms, Truth, Value
-from .words import Allocation, Words, World, cases
+from .words import Allocation, Words, World, cases, cases_in
 
 Scope = dict[str, Any]
 _PARTIES = (AGENT, HOLDER, ITEM)
@@ -38,10 +38,13 @@ class Interpreter:
     """The `sweep` gives the value of a quantifier that depends on nothing unknown, such as a share."""
 
     def __init__(self, world: World, terms: Terms | None = None, sweep: Sweep | None = None) -> None:
+        self.sweep = sweep or Sweep()
+        self._budget = self.sweep.budget.whole
         self.terms = terms or Terms(
-            MAX_STEPS + min(20 * len(world.own) * world.holders * len(world.kinds), 9 * MAX_STEPS)
+            MAX_STEPS + min(20 * len(world.own) * world.holders * len(world.kinds), 9 * MAX_STEPS),
+            self._budget,
         )
-        self.words, self.sweep = Words(world, self.terms), sweep or Sweep()
+        self.words = Words(world, self.terms)
         self.quantifiers = Quantifiers(self.words, self.terms, self.sweep)
         self._spend, self._place = self.terms.budget.spend, ""
         self._room = _MAX_REMEMBERED // (100 + len(world.kinds))
@@ -118,6 +121,7 @@ class Interpreter:
     def _once(self, key: tuple[Any, ...], work: Callable[..., Any], *args: Any) -> Any:
         """So a share, which does not mention the allocation, is worked out a single time."""
         self._spend(2 + len(key) * len(self.words.world.kinds) // 256)
+        self._budget.spend(sum([cases_in(part) for part in key if type(part) is tuple]))
         if (known := self._remembered.get(key)) is None:
             if len(self._remembered) > self._room:
                 self._remembered = {k: v for k, v in self._remembered.items() if tuple not in map(type, k)}
@@ -159,6 +163,8 @@ class Interpreter:
 
     def _same(self, a: Any, b: Any) -> Truth:
         self._spend(1)
+        if type(a) is tuple or type(b) is tuple:
+            self._budget.spend(len(cases(a)) + len(cases(b)))
         if a == b or (type(a) is int and type(b) is int):
             return bool(a == b)
         tests = {party: test for test, party in cases(b)}

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..budget import paid, product_steps, spend
 from ..model import Model
 from ..reading import TooLarge
 from .terms import Binder, Number, Term, Truth, Value, length
@@ -27,7 +28,17 @@ class Form(NamedTuple):
 
     @property
     def denominator(self) -> int:
-        return math.lcm(self.constant.denominator, *(weight.denominator for weight in self.weights.values()))
+        return _multiple(
+            {self.constant.denominator, *(weight.denominator for weight in self.weights.values())}
+        )
+
+
+def _multiple(denominators: Iterable[int]) -> int:
+    scale = 1
+    for denominator in denominators:
+        spend(product_steps(scale.bit_length(), denominator.bit_length()))
+        scale = math.lcm(scale, denominator)
+    return scale
 
 
 def known(value: Number) -> Form:
@@ -44,7 +55,8 @@ def combined(parts: Iterable[tuple[Number, Form]]) -> Form:
     for factor, form in parts:
         ends = sorted((factor * form.low, factor * form.high))
         constant, low, high = constant + factor * form.constant, low + ends[0], high + ends[1]
-        length(high - low)
+        bits = length(high - low) + constant.denominator.bit_length() + factor.denominator.bit_length()
+        spend((8 + len(form.weights)) * (4 + product_steps(bits, bits)))
         for variable, weight in form.weights.items():
             weights[variable] += factor * weight
     return Form(constant, weights, low, high)
@@ -86,7 +98,12 @@ class Linearised:
         if excess.high > 0 or when is ONE:
             excess = combined([(1, excess), (-excess.high, ONE), (excess.high, when)])
             scale = excess.denominator
-            terms = [(int(weight * scale), variable) for variable, weight in excess.weights.items()]
+            steps = 5 + product_steps(
+                scale.bit_length(), scale.bit_length() + length(excess.high - excess.low)
+            )
+            terms = [
+                (int(weight * scale), variable) for variable, weight in paid(excess.weights.items(), steps)
+            ]
             self.model.at_most(terms, int(-excess.constant * scale))
 
     def _equal(self, a: Form, b: Form, when: Form) -> None:
@@ -95,7 +112,7 @@ class Linearised:
 
     def _among(self, forms: Sequence[Form]) -> Form:
         """A variable that can equal any of the forms."""
-        scale = math.lcm(*(form.denominator for form in forms))
+        scale = _multiple(form.denominator for form in forms)
         unit = Fraction(1, scale) if scale > 1 else 1
         low, high = (
             math.floor(min(f.low for f in forms) * scale),
@@ -105,6 +122,7 @@ class Linearised:
 
     def require(self, test: Truth, scope: Scope, when: Form = ONE, wanted: bool = True) -> None:
         """Where `when` is 1, the test comes out as wanted."""
+        spend(10)
         if isinstance(test, Term) and test.op == "not":
             self.require(test.args[0], scope, when, not wanted)
         elif isinstance(test, Term) and test.op == "and" and wanted:

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from ..budget import paid
 from ..cnf import encode
 from ..lrat import check_lrat
 from ..model import Model
@@ -42,7 +43,12 @@ def check_text(claim: Any, proof: Any, document: Document) -> str:
     require(program.texts.keys() == texts.keys(), "the claim has a text that its notion does not use")
     if kind == "exists":
         counts = document.counts(record(proof, "the proof", ["allocation"])["allocation"])
-        holders = tuple(j for column in zip(*counts) for j, count in enumerate(column) for _ in range(count))
+        holders = tuple(
+            j
+            for column in paid(zip(*counts), 3 * len(counts))
+            for j, count in enumerate(column)
+            for _ in range(count)
+        )
         require(Interpreter(world).holds(program, holders), "the allocation does not meet the notion")
     else:
         _check_none(Posed(world, program), record(proof, "the proof", ["refutation"])["refutation"])

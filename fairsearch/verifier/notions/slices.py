@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..reading import Budget
+from ..budget import Limit, product_steps
 from .terms import Number, length
 
 
@@ -28,7 +28,7 @@ Parts = list[tuple[Number, Vector]]
 class Slices:
     """Arithmetic on so many cases."""
 
-    def __init__(self, cases: int, budget: Budget) -> None:
+    def __init__(self, cases: int, budget: Limit) -> None:
         self.full = (1 << cases) - 1
         self._cost, self.budget = 1 + cases // 8192, budget
 
@@ -73,6 +73,11 @@ class Slices:
         bits = max(length(a), length(b))
         self.budget.spend(2 + bits // 64 + (bits // 128) ** 2)
 
+    def charge_if_long(self, *numbers: Number) -> None:
+        """For arithmetic that is paid for already, as long as its numbers are short."""
+        bits = sum(k.numerator.bit_length() + k.denominator.bit_length() for k in numbers)
+        self.budget.whole.spend(product_steps(bits, bits))
+
     def masked(self, vector: Vector, mask: int, factor: Number = 1) -> Parts:
         """Parts that add up to the vector times the factor within the mask, and to 0 outside."""
         self.spend(len(vector.digits))
@@ -111,6 +116,7 @@ class Slices:
             place, number, cases = waiting.pop()
             self.spend(4)
             if not place:
+                self.charge_if_long(vector.unit)
                 yield vector.offset + vector.unit * number, cases
                 continue
             ones = cases & vector.digits[place - 1]

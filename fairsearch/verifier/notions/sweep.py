@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..reading import Budget, TooLarge
+from ..budget import Limit
+from ..reading import TooLarge
 from .blocks import Blocks, Labelling, labellings
 from .frame import Fixed, Frame
 from .terms import Binder, Number, Term, Truth, Value, descendants
@@ -21,7 +22,7 @@ class Sweep:
     """Keeps the tables and the values of quantifiers from one use to the next, and counts the work."""
 
     def __init__(self, work: int = MAX_WORK) -> None:
-        self.budget = Budget(work, _TOO_MANY)
+        self.budget = Limit(work, _TOO_MANY, price=2)
         self._shapes: dict[Any, tuple[int, int]] = {}
         self._nested: dict[Any, int] = {}
         self._blocks: dict[Any, Blocks] = {}
@@ -76,6 +77,7 @@ class Sweep:
 
     def decided(self, quantifier: Term, fixed: Fixed) -> tuple[Any, Labelling | None]:
         """Its value where the other binders are fixed and, if something `exists`, a witness."""
+        self.budget.whole.spend(10 + sum(binder.positions for binder in quantifier.free) // 8)
         key = quantifier, *(fixed[binder] for binder in quantifier.free)
         if key not in self._decided:
             size = 100 + sum(binder.positions for binder in (quantifier.data[0], *quantifier.free))
@@ -86,6 +88,7 @@ class Sweep:
 
     def _decide(self, quantifier: Term, fixed: Fixed) -> tuple[Any, Labelling | None]:
         binder, classes = quantifier.data
+        self.budget.whole.spend(100 + len(classes) + len(quantifier.args))
         self.require_feasible(binder, classes, quantifier.args)
         if quantifier.op == "exists":
             witness = self.passing(binder, classes, quantifier.args[0], fixed)

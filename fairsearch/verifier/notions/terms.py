@@ -23,7 +23,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ..reading import Budget, TooLarge
+from ..budget import Budget, Limit
+from ..reading import TooLarge
 
 Number = int | Fraction
 QUANTIFIERS = ("exists", "greatest", "total")
@@ -33,6 +34,7 @@ _MAX_BITS = 332_200
 _MAX_DEPTH = 100  # Evaluation recurses, and must stay within Python's limit.
 _MAX_TERMS = 1_500_000  # About a gigabyte.
 _SMALL = 2**256
+_PRICE = 10  # In steps of the budget.
 _FEW = 4  # A longer sum stays whole within another, so that it is added up once.
 _TERM_STEPS = 10  # A term takes memory, and not only time.
 
@@ -80,8 +82,8 @@ def length(value: Number) -> int:
 class Terms:
     """Makes terms, folding what is known, and counts the work."""
 
-    def __init__(self, steps: int = MAX_STEPS) -> None:
-        self.budget = Budget(steps, f"this takes more than {steps:,} steps")
+    def __init__(self, steps: int = MAX_STEPS, budget: Budget | None = None) -> None:
+        self.budget = Limit(steps, f"this takes more than {steps:,} steps", _PRICE, budget)
         self._made: dict[Hashable, Term] = {}
 
     def make(self, op: str, args: tuple[Any, ...] = (), data: Any = None) -> Term:

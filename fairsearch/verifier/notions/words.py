@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import permutations, product
 from typing import Any
 
+from ..budget import paid
 from ..reading import TooLarge
 from .elements import Collection, Element, Need, joined, listed, within
 from .kinds import ALLOCATION, MANY, NUMBER, TRUTH
@@ -53,7 +54,9 @@ def spelled_out(
     kinds = tuple(kind for kind, count in enumerate(copies) for _ in range(count))
 
     def spelled(table: Any) -> list[list[Value]]:
-        return [[row[x].numerator if row[x].denominator == 1 else row[x] for x in kinds] for row in table]
+        return [
+            [row[x].numerator if row[x].denominator == 1 else row[x] for x in paid(kinds, 2)] for row in table
+        ]
 
     zeros: list[Value] = [0] * len(kinds)
     values = [
@@ -67,13 +70,22 @@ def cases(party: Any) -> Sequence[tuple[Truth, int]]:
     return ((True, party),) if type(party) is int else party
 
 
+def cases_in(allocation: Allocation) -> int:
+    """How many cases its unknown holders have together."""
+    return sum([len(holder) for holder in allocation if type(holder) is tuple])
+
+
 class Words:
     """Each word is a method of its name, whose agents, holders and items are known."""
 
     def __init__(self, world: World, terms: Terms) -> None:
         self.world, self._terms, self._spend = world, terms, terms.budget.spend
         rows = {id(row): row for table in (*world.values, world.impact or ()) for row in table}
-        types = {kind for row in (*rows.values(), world.weights or ()) for kind in map(type, row)}
+        types = {
+            kind
+            for row in paid((*rows.values(), world.weights or ()), 1 + len(world.kinds) // 2)
+            for kind in map(type, row)
+        }
         self._unknowns, self._whole = Term in types, types <= {int}
         self._agents, self._holders = listed(range(len(world.own))), listed(range(world.holders))
         self._items = listed(range(len(world.kinds)))
@@ -127,10 +139,15 @@ class Words:
 
     def bundle(self, allocation: Allocation, j: int) -> Collection:
         self._spend(len(allocation) // 2)
+        self._scan(allocation)
         held = [
             Element(x, test) for x, holder in enumerate(allocation) for test, k in cases(holder) if k == j
         ]
         return lambda _: held
+
+    def _scan(self, allocation: Allocation) -> None:
+        """An unknown holder has a case for each holder that it may be."""
+        self._terms.budget.whole.spend(cases_in(allocation))
 
     def swap(self, allocation: Allocation, j: int, k: int) -> Allocation:
         order = list(range(self.world.holders))
@@ -220,6 +237,9 @@ class Words:
         """The value of the one option whose test passes."""
         terms, first = self._terms, options[0][1]
         self._spend(len(options))
+        if kind == ALLOCATION:
+            for _, value in options:
+                self._scan(value)
         if all(value == first for _, value in options):
             return first
         if kind == TRUTH:
@@ -238,6 +258,7 @@ class Words:
             )
         tests = defaultdict(list)
         for test, value in options:
+            self._terms.budget.whole.spend(10 * len(cases(value)))
             for inner, party in cases(value):
                 tests[party].append(terms.every([test, inner]))
         return tuple((terms.some(ways), party) for party, ways in tests.items())

@@ -44,7 +44,7 @@ def explore(
             route = waiting.pop(0)
             visits.append(_Visit(Game(CaseTables(_reached(root, route)), chance), route))
         game, case = visits[-1].game, visits[-1].game.tables.case
-        game.work = scales.work.done = case.work.done = 0
+        game.work = scales.work.spent = case.work.spent = 0
         if (weights := _closing_weights(game, scales)) is not None:
             step, closed = {"weights": weights}, closed + 1
             visits.pop()
@@ -59,7 +59,7 @@ def explore(
             rows = counterexample(goal, case, chance)
             return {"outcome": STUCK} if rows is None else {"outcome": FOUND, "rows": rows}
         steps += [step] * certify
-        effort -= game.work + _CHECKING_COST * scales.work.done
+        effort -= game.work + _CHECKING_COST * scales.work.spent
     # The outermost cases are the largest. The others share a job, which spares building tables for each.
     left = [visit.route for visit in reversed(visits)] + waiting
     rest = [job for job in (left[:-2], left[-2:-1], left[-1:]) if job]

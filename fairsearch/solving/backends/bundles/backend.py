@@ -5,6 +5,7 @@ from fairsearch.solving.backends.bundles.search import Listing, obstacle
 from fairsearch.solving.question import Backend, Question, Verdict
 from fairsearch.solving.trees.listing import largest_listed
 from fairsearch.solving.trees.prover import grow_tree
+from fairsearch.verifier.budget import spending
 from fairsearch.verifier.bundles import BundleSearch, OutOfSteps
 from fairsearch.verifier.options import UNIT_BITS
 from fairsearch.verifier.reading import TooLarge
@@ -40,6 +41,7 @@ def certify(question: Question, by: str) -> Verdict | None:
         return None
 
 
+@spending()
 def _by_verifier(question: Question) -> Verdict | None:
     try:
         search = BundleSearch(*question.terms, _QUICK_STEPS)
