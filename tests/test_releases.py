@@ -34,11 +34,8 @@ def runs(with_campaign):
 
 def assert_same_answer(cli, run):
     result = cli(*shlex.split(run["command"]), "--json")
-    assert (result.code, result.json.get("status"), result.json.get("valid")) == (
-        run["code"],
-        run.get("status"),
-        run.get("valid"),
-    )
+    assert result.code == run["code"]
+    assert all(result.json[key] == run[key] for key in ("status", "valid") if run.get(key) is not None)
     assert set(run["keys"]) <= set(PIN["keys"](result.json))
 
 

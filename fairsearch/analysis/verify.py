@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any
 
 from fairsearch.formats.certificates import load_certificate
 from fairsearch.model.result import Result
@@ -23,11 +23,15 @@ class VerifyResult(Result):
     `claim` is as the certificate has it, or None if the check ended before the file was read.
     """
 
-    status: Literal["valid", "invalid", "unknown"]
+    status: str = ""
     valid: bool
     claim: Any
     statement: str | None = None
     reason: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.status:
+            object.__setattr__(self, "status", "valid" if self.valid else "invalid")
 
 
 def verify(
@@ -79,7 +83,7 @@ def verify(
 
 def _result(verdict: Verdict, claim: Any) -> VerifyResult:
     if verdict.status == "valid":
-        return VerifyResult(status="valid", valid=True, claim=claim, statement=verdict.words)
+        return VerifyResult(valid=True, claim=claim, statement=verdict.words)
     return VerifyResult(status=verdict.status, valid=False, claim=claim, reason=verdict.words)
 
 

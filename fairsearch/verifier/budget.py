@@ -121,14 +121,18 @@ def prepaid() -> AbstractContextManager[object]:
 
 def paid(elements: Iterable[T], steps: int) -> Iterable[T]:
     """The elements, at so many steps each."""
-    budget, waiting = _budget.get(), iter(elements)
+    if (budget := _budget.get()) is None:
+        return elements
+    if isinstance(elements, (list, tuple, range)) and len(elements) * steps < STRIDE:
+        budget.spend(len(elements) * steps)
+        return elements
+    return chain.from_iterable(_batches(iter(elements), steps, budget))
 
-    def batches(budget: Budget) -> Iterator[list[T]]:
-        while batch := list(islice(waiting, 1 + STRIDE // (16 + steps))):
-            budget.spend(steps * len(batch))
-            yield batch
 
-    return chain.from_iterable(batches(budget)) if budget else elements
+def _batches(elements: Iterator[T], steps: int, budget: Budget) -> Iterator[list[T]]:
+    while batch := list(islice(elements, 1 + STRIDE // (16 + steps))):
+        budget.spend(len(batch) * steps)
+        yield batch
 
 
 def product_steps(bits: int, other_bits: int) -> int:
