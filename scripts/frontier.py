@@ -4,8 +4,9 @@ import math
 from pathlib import Path
 
 from fairsearch.constructions.catalogue import CatalogueEntry, catalogue, status_cells
-from fairsearch.constructions.catalogue_frontier import WITHIN, Frontier, frontier
+from fairsearch.constructions.catalogue_frontier import Frontier, frontier
 from fairsearch.display.figures import new_figure, save_figure
+from fairsearch.model.domains import WITHIN
 
 ROOT = Path(__file__).resolve().parents[1]
 MODELS, PAGE, PICTURE = ROOT / "models", ROOT / "docs" / "frontier.md", ROOT / "docs" / "img" / "frontier.png"

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fairsearch.fairness.notion import Notion, NotionLike, resolve, result_name
+from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.fairness.worlds import require_spellable
 from fairsearch.formats.timed import load_within
 from fairsearch.model.allocation import Allocation, named
@@ -99,6 +100,7 @@ def allocations(
     wanted, report = 0 if count else limit, reporter(progress)
 
     def listed(loaded: Instance) -> tuple[int, str]:
+        warn_of_omissions(loaded, fairness)
         if isinstance(fairness, Notion):
             require_spellable(loaded)
             task = partial(_text_batches, loaded, fairness, deadline.end < math.inf, wanted)

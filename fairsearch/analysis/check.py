@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fairsearch.fairness.notion import Notion, NotionLike, resolve, result_name
+from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.fairness.witnesses import Failure, failures_of
 from fairsearch.fairness.worlds import require_spellable
 from fairsearch.formats.allocations import load_counts
@@ -105,6 +106,7 @@ def check(
         instance = load_within(instance, deadline)
     except LoadTimeout:
         return result
+    warn_of_omissions(instance, fairness)
     if pareto:
         require_utilities(instance, "pareto")
     counts = load_counts(instance, allocation)

@@ -9,6 +9,8 @@ import fairsearch
 from fairsearch.cli import lists, options, output, waiting
 from fairsearch.model.errors import optional
 
+C = Annotated[int | None, Option("--c", help="How many items may be removed; by default 1.")]
+Nonnegative = Annotated[bool, Option("--nonnegative", help="Only instances in which every V is 0 or more.")]
 Items = Annotated[int | None, Option(help="Up to so many items. Without it, any number.")]
 MaxItems = Annotated[int | None, Option(help="The same as --items.")]
 Implies = Annotated[
@@ -23,18 +25,21 @@ def _run(function: Callable[..., Any], flags: dict[str, Any]) -> int:
     from fairsearch.display.sentences import research
 
     out, certificate, as_json = flags.pop("out"), flags.pop("certificate"), flags.pop("as_json")
+    if flags["c"] is None:
+        del flags["c"]  # The function tells a c that was given from its default.
 
     def store(result: Any) -> int:
         saved = output.ANSWERED
         if result.instance is not None and out is not None:
             saved = output.attempt(lambda: fairsearch.save(result.instance, out))
-        certified = output.write_certificate(result.certificate, certificate, result.status)
+        why_not = research.why_no_certificate(result)
+        certified = output.write_certificate(result.certificate, certificate, result.status, why_not)
         return saved or certified
 
     def show(result: Any) -> None:
-        output.emit(result, as_json, lambda: research.in_words(result, flags))
+        output.emit(result, as_json, lambda: research.in_words(result, flags.get("campaign")))
         with optional("the advice"):
-            if as_json and (advice := research.advice(result, flags)):
+            if as_json and (advice := research.advice(result, flags.get("campaign"))):
                 output.note(advice)
 
     output.check_outputs(instance=out)
@@ -48,7 +53,7 @@ def search(
     agents: options.Agents = None,
     max_items: MaxItems = None,
     items: Items = None,
-    c: options.C = 1,
+    c: C = None,
     max_value: options.MaxValue = None,
     consensus: options.Consensus = False,
     notion: options.Notion = "ef",
@@ -58,6 +63,7 @@ def search(
     groups: options.GroupSizes = None,
     graph: options.Graph = None,
     directed: options.Directed = None,
+    nonnegative: Nonnegative = False,
     strategy: Annotated[
         str | None,
         Option(help="complete, auto, anneal or hub. By default complete, or auto past its reach."),
@@ -84,7 +90,7 @@ def prove(
     agents: options.Agents = None,
     items: Items = None,
     max_items: MaxItems = None,
-    c: options.C = 1,
+    c: C = None,
     max_value: options.MaxValue = None,
     consensus: options.Consensus = False,
     notion: options.Notion = "ef",
@@ -94,6 +100,7 @@ def prove(
     groups: options.GroupSizes = None,
     graph: options.Graph = None,
     directed: options.Directed = None,
+    nonnegative: Nonnegative = False,
     out: options.InstanceOut = None,
     certificate: options.CertificateOut = None,
     time_limit: options.TimeLimit = None,
@@ -112,16 +119,20 @@ def prove(
 
 def shrink(
     file: options.File,
-    c: options.C = 1,
+    c: C = None,
     consensus: options.Consensus = False,
     notion: options.Notion = "ef",
+    where: Where = None,
+    graph: options.Graph = None,
+    directed: options.Directed = None,
+    nonnegative: Nonnegative = False,
     out: options.InstanceOut = None,
     certificate: options.CertificateOut = None,
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> int:
-    """Make a counterexample smaller, within its domain."""
+    """Make a counterexample smaller, within its domain and any class that is named."""
     flags = {**locals(), "instance": file}
     del flags["file"]
     return _run(fairsearch.shrink, flags)

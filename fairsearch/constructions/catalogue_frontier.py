@@ -9,13 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fairsearch.constructions.catalogue import CatalogueEntry, catalogue
-
-WITHIN = {
-    "binary-no-chores": {"binary-no-chores"},
-    "binary": {"binary-no-chores", "binary"},
-    "no-chores": {"binary-no-chores", "no-chores"},
-    "additive": {"binary-no-chores", "binary", "no-chores", "additive"},
-}
+from fairsearch.model.domains import WITHIN
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 from fairsearch.formats.jsontext import read_json
 from fairsearch.formats.text import is_path, located
 from fairsearch.model.arrays import Array
-from fairsearch.model.errors import InputError, brief
+from fairsearch.model.errors import InputError, brief, warn
 from fairsearch.model.instance import Instance
 from fairsearch.model.limits import require_fit
 from fairsearch.model.values import is_list, names
@@ -30,6 +30,7 @@ def load_sets(source: Any, copies: Any = None) -> SetSystem:
     with located(source) if is_path(source) else nullcontext():
         document = read_json(source) if is_path(source) else source
         if not isinstance(document, Mapping):
+            _warn_if_ambiguous(document)
             document = {"sets": document}
         if unknown := set(document) - {"sets", "incidence", "items", "copies"}:
             raise InputError(
@@ -52,12 +53,24 @@ def load_sets(source: Any, copies: Any = None) -> SetSystem:
         return SetSystem(table._numerators, table.copies, table.items)
 
 
+def _is_binary_table(rows: Any) -> bool:
+    return all(is_list(row) and len(row) == len(rows[0]) and all(v in (0, 1) for v in row) for row in rows)
+
+
 def _is_incidence(rows: Any) -> bool:
     """No set lists a member twice, so rows of 0s and 1s with a repeat can only be a matrix."""
     if isinstance(rows, np.ndarray):
         return True
-    binary = all(is_list(row) and len(row) == len(rows[0]) and all(v in (0, 1) for v in row) for row in rows)
-    return binary and any(len(set(row)) < len(row) for row in rows)
+    return _is_binary_table(rows) and any(len(set(row)) < len(row) for row in rows)
+
+
+def _warn_if_ambiguous(rows: Any) -> None:
+    ordered = is_list(rows) and len(rows) and not any(isinstance(row, set | frozenset) for row in rows)
+    if ordered and _is_binary_table(rows) and len(rows[0]) and not _is_incidence(rows):
+        warn(
+            "these rows of 0s and 1s were read as lists of members, but may be an incidence matrix: "
+            'write {"sets": rows} or {"incidence": rows} to say which'
+        )
 
 
 def _from_members(sets: Any, items: Any) -> tuple[list[list[int]], tuple[str, ...]]:

@@ -83,7 +83,9 @@ def _instance(instance: Instance) -> str:
 
 def record(result: Any) -> str:
     """A dataclass, with a row for each field that holds anything."""
-    present = [(f.name, value) for f in fields(result) if (value := getattr(result, f.name)) is not None]
+    present = [
+        (f.name, value) for f in fields(result) if f.repr and (value := getattr(result, f.name)) is not None
+    ]
     rows = (
         [name, "present: <code>fairsearch.save</code> writes it" if name == "certificate" else _block(value)]
         for name, value in present

@@ -16,7 +16,8 @@ from fairsearch.model.arguments import one_of
 from fairsearch.model.errors import InputError, brief, warn
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import reduce
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.arguments import read_goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.runtime.files import PathLike, require_writable, write_atomically
 from fairsearch.solving.question import Question
 from fairsearch.verifier.claims import read_fairness
@@ -79,7 +80,9 @@ def export(
         if format != "qdimacs" and source is not None and (domain, agents, items, max_value) == (None,) * 4:
             text = _from_source(certificate_or_instance(source), format, asked)
         elif format == "qdimacs" and source is None and domain is not None and items is not None:
-            text = qdimacs(Goal.checked(domain, max_value, agents, _fairness(asked)), items)
+            goal = read_goal(domain, max_value, agents, _fairness(asked))
+            assert isinstance(goal, EnvyGoal)
+            text = qdimacs(goal, items)
         else:
             raise InputError(
                 "export takes a domain, agents and items for qdimacs, and a file alone for any other format"

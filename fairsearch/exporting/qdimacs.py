@@ -5,13 +5,13 @@ from itertools import product
 from fairsearch.exporting.formulas import clause_lines, comment_lines
 from fairsearch.model.arguments import whole
 from fairsearch.model.errors import InputError
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.verifier.claims import MAX_FAMILY_AGENTS, MAX_FAMILY_ITEMS
 from fairsearch.verifier.cnf import TRUE, ladder
 from fairsearch.verifier.counterexample import CounterexampleFormula
 
 
-def qdimacs(goal: Goal, items: int) -> str:
+def qdimacs(goal: EnvyGoal, items: int) -> str:
     """There are values such that, for all allocations, some envy outlasts c removals.
 
     It is true just when a counterexample with so many items exists. A third, innermost block of

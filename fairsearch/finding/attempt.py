@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 
 from fairsearch.finding.seeds import kept
-from fairsearch.finding.strategy import Finding, Request
+from fairsearch.finding.strategy import Request
 from fairsearch.model.arrays import Array
+from fairsearch.model.status import Status
 from fairsearch.proving.cases import FOUND
 from fairsearch.proving.confirm import confirm
+from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Campaign, Resources
 from fairsearch.runtime.campaigns.jobs import report_incumbent
 from fairsearch.runtime.progress import Progress
@@ -73,7 +75,7 @@ def settings(request: Request) -> dict[str, Any]:
     }
 
 
-def run_attempts(job: Callable[[Attempt], dict[str, Any]], request: Request, resources: Resources) -> Finding:
+def run_attempts(job: Callable[[Attempt], dict[str, Any]], request: Request, resources: Resources) -> Outcome:
     """Attempts 0, 1, ... until one finds a counterexample, `request.jobs` have ended, or time is up."""
     attempts = ((f"attempt {k}", partial(job, Attempt(**vars(request), number=k))) for k in count())
     best: dict[str, Any] = {"score": math.inf, "summary": None}
@@ -88,21 +90,16 @@ def run_attempts(job: Callable[[Attempt], dict[str, Any]], request: Request, res
             if result["outcome"] == FOUND:
                 return replace(confirmed(request, result, resources), jobs=campaign.finished)
             weigh(result)
-        return Finding(best=best["summary"], jobs=campaign.finished)
+        return Outcome(best=best["summary"], jobs=campaign.finished)
 
 
-def confirmed(request: Request, find: dict[str, Any], resources: Resources) -> Finding:
+def confirmed(request: Request, find: dict[str, Any], resources: Resources) -> Outcome:
     """A job's find, once the exact solver has refuted and certified it."""
     tensor, copies = np.array(find["tensor"], dtype=object), find["copies"]
-    found = confirm(request.goal, tensor, copies, resources.deadline)
-    finding = Finding("found", kept=kept(request, tensor, copies))
-    if found is None and "lead" in find:  # Time is up, but its descent has refuted it exactly.
-        return replace(finding, instance=request.goal.instance(tensor, copies))
-    if found is None:
-        return Finding(
-            best=f"a counterexample with copies {find['copies']} that there was no time to confirm"
-        )
-    answer = found.answer
-    return replace(
-        finding, instance=found.instance, certified=answer.certified, certificate=answer.certificate
-    )
+    instance = request.goal.merged_instance(tensor, copies)
+    outcome = Outcome(instance=instance, kept=kept(request, tensor, copies))
+    if certified := confirm(request.goal, outcome, resources.deadline):
+        return certified
+    if "lead" in find:  # Time is up, but its descent has refuted it exactly.
+        return replace(outcome, status=Status.FOUND)
+    return Outcome(best=f"a counterexample with copies {copies} that there was no time to confirm")

@@ -1,12 +1,15 @@
 """Make a counterexample smaller, one exact step at a time."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from fairsearch.fairness.notion import Notion, NotionLike
+from fairsearch.fairness.notion import NotionLike
+from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.finding.screening import is_counterexample
+from fairsearch.finding.shrink_class import departure, goal_around, require_member
 from fairsearch.finding.shrink_steps import STEPS, Candidate, by_differences, by_values
 from fairsearch.formats.timed import load_within
 from fairsearch.model.arguments import whole
@@ -14,8 +17,12 @@ from fairsearch.model.errors import InputError, LoadTimeout
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.result import Certificate, Result
+from fairsearch.model.status import Status
+from fairsearch.model.utilities import has_negative_utility
+from fairsearch.proving import statements
+from fairsearch.proving.arguments import USUAL_C, read_notions
 from fairsearch.proving.confirm import decide_any
-from fairsearch.proving.texts import Texts
+from fairsearch.proving.goal import EnvyGoal, Goal
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import interruptible
 from fairsearch.runtime.progress import Progress, Reporter, reporter
@@ -31,10 +38,11 @@ class ShrinkResult(Result):
     """`status` is `minimal` if no single step works any more, and `unknown` if a limit came first.
 
     Either way `instance` is the smallest counterexample reached, or None if even the given one could not be
-    confirmed. `minimal_for` lists the kinds of step that were all tried on it and all failed.
+    confirmed. `minimal_for` lists the kinds of step that were all tried on it and all failed. Every step
+    stayed in the `domain` and the `scope`. `negative_utilities` says that some V of `instance` is below 0.
     """
 
-    status: str
+    status: Status
     instance: Instance | None
     domain: str | None
     minimal_for: tuple[str, ...] = ()
@@ -42,14 +50,21 @@ class ShrinkResult(Result):
     certified: bool = False
     seconds: float = 0.0
     certificate: Certificate | None = None
+    scope: str | None = None
+    negative_utilities: bool = False
+    _goal: Goal | None = field(default=None, repr=False, compare=False)
 
 
 def shrink(
     instance: Any,
-    c: int = 1,
+    c: int = USUAL_C,
     *,
     consensus: bool = False,
     notion: NotionLike = "ef",
+    where: str | None = None,
+    graph: Any = None,
+    directed: bool | None = None,
+    nonnegative: bool = False,
     time_limit: float | None = None,
     seed: int = 0,
     certify: bool = False,
@@ -62,6 +77,11 @@ def shrink(
         c: how many items may be removed.
         consensus: every row must accept every pair of bundles.
         notion: `ef` for EF-c, another built-in name, a `.notion` file, a combination, or a `Notion`.
+        where: an expression, in the language of notions, that stays true at every step.
+        graph: who may affect whom at every step: `none`, `star`, `path` or `cycle`, with the agents in any
+            order; or an edge list or a networkx graph, with the agents' names.
+        directed: whether the graph's ties run one way or both, in place of what the file or the shape says.
+        nonnegative: every V stays 0 or more.
         time_limit: seconds, after which the result has the smallest counterexample so far.
         seed: fixes the random choices.
         certify: put a certificate for the result's instance in the result.
@@ -75,63 +95,82 @@ def shrink(
     <Instance: standard, 2 agents, 1 items>
     """
     deadline, report = Deadline.after(time_limit), reporter(progress)
-    fair, seed = Texts.checked(c, consensus, notion).fair, whole("seed", seed)
+    (fair, _), seed = read_notions(c, consensus, notion), whole("seed", seed)
 
     def unknown() -> ShrinkResult:
-        return ShrinkResult(status="unknown", instance=None, domain=None, seconds=deadline.elapsed)
+        return ShrinkResult(status=Status.UNKNOWN, instance=None, domain=None, seconds=deadline.elapsed)
+
+    def work() -> ShrinkResult:
+        warn_of_omissions(loaded, fair)
+        goal = goal_around(loaded, fair, where, graph, directed, nonnegative)
+        require_member(goal, loaded)
+        return _shrunk(loaded, goal, deadline, seed, certify, report)
 
     try:
-        instance = load_within(instance, deadline)
+        loaded = load_within(instance, deadline)
     except LoadTimeout:
         return unknown()
-    return interruptible(deadline, partial(_shrunk, instance, fair, deadline, seed, certify, report), unknown)
+    return interruptible(deadline, work, unknown)
 
 
 def _shrunk(
-    instance: Instance,
-    fair: Fairness | Notion,
-    deadline: Deadline,
-    seed: int,
-    certify: bool,
-    report: Reporter,
+    instance: Instance, goal: Goal, deadline: Deadline, seed: int, certify: bool, report: Reporter
 ) -> ShrinkResult:
-    result = ShrinkResult(status="unknown", instance=None, domain=instance.domain)
+    fair, scope = goal.fairness, "; ".join(statements.restrictions(goal)) or None
+    result = ShrinkResult(
+        status=Status.UNKNOWN, instance=None, domain=instance.domain, scope=scope, _goal=goal
+    )
     given = decide_any(instance, fair, deadline, seed)
-    if given.status == "exists":
+    if given.status == Status.EXISTS:
         raise InputError(f"the instance has an {fair} allocation, so there is no counterexample to shrink")
-    if given.status == "none":
-        smallest = by_values(instance) if isinstance(fair, Notion) else by_differences(instance)
-        steps, cleared = 0, tuple[str, ...]()
-        allowed = deadline.within(deadline.left * (_SHARE_FOR_STEPS if certify else 1))
-        descent = partial(_descend, smallest, partial(_still_fails, fair, instance.domain, seed))
-        for smallest, steps, cleared in stream(descent, allowed):  # noqa: B007
-            report(
-                Progress(f"{len(smallest.agents)} agents, {sum(smallest.copies)} items, after {steps} steps")
-            )
-        status, instance = "minimal" if len(cleared) == len(STEPS) else "unknown", smallest.instance()
-        result = replace(result, status=status, instance=instance, minimal_for=cleared, steps=steps)
-        if certify:
-            answer = decide_any(instance, fair, deadline, seed, certify=True)
-            if answer.status == "exists":
-                raise RuntimeError("internal error: shrinking lost the counterexample")
-            result = replace(result, certified=answer.certified, certificate=answer.certificate)
+    if given.status == Status.UNKNOWN:
+        return replace(result, seconds=deadline.elapsed)
+    smallest, steps, cleared = None, 0, tuple[str, ...]()
+    allowed = deadline.within(deadline.left * (_SHARE_FOR_STEPS if certify else 1))
+    for smallest, steps, cleared in stream(partial(_descent, instance, goal, seed), allowed):  # noqa: B007
+        report(Progress(f"{len(smallest.agents)} agents, {sum(smallest.copies)} items, after {steps} steps"))
+    if smallest:
+        instance = smallest.instance()
+    result = replace(
+        result,
+        status=Status.MINIMAL if len(cleared) == len(STEPS) else Status.UNKNOWN,
+        instance=instance,
+        minimal_for=cleared,
+        steps=steps,
+        negative_utilities=has_negative_utility(instance),
+    )
+    if certify:
+        answer = decide_any(instance, fair, deadline, seed, certify=True)
+        if answer.status == Status.EXISTS:
+            raise RuntimeError("internal error: shrinking lost the counterexample")
+        result = replace(result, certified=answer.certified, certificate=answer.certificate)
     return replace(result, seconds=deadline.elapsed)
 
 
-def _still_fails(fair: Fairness | Notion, domain: str, seed: int, trial: Candidate) -> bool | None:
-    """Whether it is a counterexample in the domain, or None if that takes too long to tell."""
-    if isinstance(fair, Fairness):
-        return is_counterexample(Question(trial.reduced(), fair, seed), _SECONDS_PER_STEP)
-    # To lower V itself can make a chore.
-    if not trial.copies or (
-        domain.endswith("no-chores") and not trial.instance().domain.endswith("no-chores")
-    ):
-        return False
+def _descent(instance: Instance, goal: Goal, seed: int) -> Iterator[tuple[Candidate, int, tuple[str, ...]]]:
+    first = by_values(instance)
+    if isinstance(goal, EnvyGoal):
+        with suppress(InputError):  # Made whole, a row of long fractions may have too many digits.
+            (whole_rows := by_differences(instance, goal.network)).instance()
+            first = whole_rows
+    return _descend(first, partial(_still_fails, goal, seed))
+
+
+def _still_fails(goal: Goal, seed: int, trial: Candidate) -> bool | None:
+    """Whether it is a counterexample in the class, or None if that takes too long to tell."""
+    fair = goal.fairness
     try:
+        # Lower differences stay in any domain, but a lower V can make a chore.
+        if (goal.network or not trial.differences) and (
+            not trial.copies or departure(goal, trial.instance())
+        ):
+            return False
+        if isinstance(fair, Fairness):
+            return is_counterexample(Question(trial.reduced(), fair, seed), _SECONDS_PER_STEP)
         status = decide_any(trial.instance(), fair, Deadline.after(_SECONDS_PER_STEP), seed).status
-    except InputError:  # The text has no value there, as when it divides by what is now 0.
+    except InputError:  # A text has no value there, as when it divides by what is now 0.
         return False
-    return None if status == "unknown" else status == "none"
+    return None if status == Status.UNKNOWN else status == Status.NONE
 
 
 def _descend(

@@ -1,8 +1,9 @@
 """A counterexample that is being shrunk, and the single steps that can be tried on it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import permutations
+from fractions import Fraction
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import Exact
 from fairsearch.model.reduction import Reduced, reduce, reduce_rows
+from fairsearch.proving.network import Network, utilities_for
+
+_SMALL_SIZES = (1, 2, 3, 4, 6, 8)
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,7 @@ class Candidate:
     """`values[i, j, type]` are differences or, for a text, V itself. A standard instance keeps a single j.
 
     `homes` is each agent's group, or is empty. Only a text can see `weights` and `impact[holder, type]`.
+    Differences become values that keep to the `network`, where they can.
     """
 
     model: str
@@ -30,22 +35,27 @@ class Candidate:
     differences: bool = True
     weights: tuple[Exact, ...] = ()
     impact: Array | None = None
+    network: Network | None = None
 
     @property
     def holders(self) -> list[str]:
         return list(dict.fromkeys(self.homes or self.agents))
 
     def reduced(self) -> Reduced:
-        return reduce(self.instance()) if self.model == "standard" else reduce_rows(self.values, self.copies)
+        if self.differences and self.model != "standard":
+            return reduce_rows(self.values, self.copies)
+        return reduce(self.instance())
 
     def instance(self) -> Instance:
         groups: dict[str, list[str]] = {}
         for agent, home in zip(self.agents, self.homes):
             groups.setdefault(home, []).append(agent)
-        by_differences = self.differences and self.model == "externalities"
-        instance = Instance(
-            self.values[:, 0] if self.model == "standard" else self.values,
-            model="asymmetric" if by_differences else self.model,
+        values = self.values[:, 0] if self.model == "standard" else self.values
+        if self.differences and self.model == "externalities":
+            values = utilities_for(values, self.network.unaffected(self.agents) if self.network else None)
+        return Instance(
+            values,
+            model=self.model,
             agents=self.agents,
             items=self.items,
             copies=self.copies,
@@ -53,7 +63,6 @@ class Candidate:
             weights=self.weights or None,
             impact=self.impact,
         )
-        return instance.to_externalities() if by_differences else instance
 
     def recounted(self, changes: dict[int, int]) -> "Candidate":
         copies = [count + changes.get(kind, 0) for kind, count in enumerate(self.copies)]
@@ -104,21 +113,45 @@ def _lower_values(candidate: Candidate) -> Iterator[Candidate]:
 
 
 def _lowered(table: Array) -> Iterator[Array]:
-    """A whole row to zero or to about half; one value to zero, to half, or down by one."""
-    for place in np.ndindex(table.shape[:-1]):
-        row = table[place].tolist()
-        lowered: list[list[Exact]] = [
-            [0] * len(row),
-            [_towards_zero(value, abs(value) // 2) for value in row],
-        ]
-        for kind, value in enumerate(row):
-            for drop in dict.fromkeys([abs(value), abs(value) // 2, min(1, abs(value))]):
-                lowered.append([*row[:kind], _towards_zero(value, drop), *row[kind + 1 :]])
-        for new in dict.fromkeys(tuple(values) for values in lowered):
-            if list(new) != row:
-                changed = table.copy()
-                changed[place] = new
-                yield changed
+    """Smaller values in one part of the table, the large parts first."""
+    flat = table.ravel()
+    for places in _parts(table):
+        old = tuple(flat[places].tolist())
+        for new in dict.fromkeys(map(tuple, _lowered_together(old))):
+            if new != old:
+                changed = flat.copy()
+                changed[places] = new
+                yield changed.reshape(table.shape)
+
+
+def _parts(table: Array) -> Iterator[Array]:
+    """The places of values that may be lowered together. A class may need equal values to stay equal."""
+    places = np.arange(table.size).reshape(table.shape)
+    parts = [places]
+    if table.ndim == 3:
+        parts += [*places, *places.transpose(2, 0, 1)]  # Each agent's values, and each item's.
+        for rows, row_places in zip(table, places):
+            parts += [row_places[(rows == row).all(axis=1)] for row in rows]  # An agent's equal rows.
+    parts += [places[row] for row in np.ndindex(table.shape[:-1])]
+    parts += list(places.reshape(-1, 1))
+    nonzero = table.ravel() != 0
+    distinct = dict.fromkeys(tuple(part.ravel()[nonzero[part.ravel()]].tolist()) for part in parts)
+    return (np.array(part) for part in distinct if part)
+
+
+def _lowered_together(values: Sequence[Exact]) -> Iterator[list[Exact]]:
+    """All to zero; scaled to a small size, or to about half; or those from some size on, by one amount."""
+    sizes = sorted({max(value, -value) for value in values})
+    yield [0] * len(values)
+    for top in (top for top in _SMALL_SIZES if top < sizes[-1]):
+        scaled = [round(Fraction(value * top) / sizes[-1]) for value in values]
+        # Rounding may raise a fraction, which then stays as it is.
+        yield [new if new * new <= old * old else old for new, old in zip(scaled, values)]
+    yield [_towards_zero(value, max(value, -value) // 2) for value in values]
+    for below, size in reversed(list(pairwise([0, *sizes]))):
+        gap = size - below
+        for drop in (gap, max(0, gap - 1), gap // 2, min(1, gap)):
+            yield [_towards_zero(value, drop) if not -size < value < size else value for value in values]
 
 
 def _towards_zero(value: Exact, drop: Exact) -> Exact:
@@ -133,12 +166,13 @@ STEPS: dict[str, Callable[[Candidate], Iterator[Candidate]]] = {
 }
 
 
-def by_differences(instance: Instance) -> Candidate:
+def by_differences(instance: Instance, network: Network | None) -> Candidate:
     """For EF-c and EFX: with whole rows, and equal items merged."""
     reduced, model = reduce(instance), instance.model
     items = tuple(instance.items[members[0]] for members in reduced.members)
     if model != "standard":
-        return Candidate(model, reduced.rows[reduced.row_of], reduced.copies, instance.agents, items)
+        rows = reduced.rows[reduced.row_of]
+        return Candidate(model, rows, reduced.copies, instance.agents, items, network=network)
     judges = reduced.judges(Fairness(0))
     values = reduced.rows[[[judges[own, own - 1, place]] for _, own, place in _seats(instance)]]
     return Candidate(model, values, reduced.copies, instance.agents, items, _homes(instance))

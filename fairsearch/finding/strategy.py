@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fairsearch.model.allocation import Allocation
 from fairsearch.model.arrays import Array
-from fairsearch.model.instance import Instance
-from fairsearch.model.result import Certificate
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
+from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Resources
 
 
@@ -21,23 +19,22 @@ class Start:
 
 @dataclass(frozen=True)
 class Request:
-    """A search as it was asked for, with the strategy's defaults filled in. `seconds` is a job's length.
+    """A search for a counterexample to EF-c or EFX, and how it is to be made."""
 
-    The seed is one instance, `start`, or else the `family` of the paper's construction. A campaign knows the
-    search by the name `strategy` and by `start_digest`.
-    """
+    strategy: str  # The name that a campaign knows it by.
+    goal: EnvyGoal
+    start: Start | None = None  # The seed, if it is one instance.
+    copies: tuple[int, ...] | None = None  # Of each type, if the user has fixed them.
+    seed: int = 0  # For the random choices.
+    seconds: float = 0.0  # A job's length.
+    jobs: int | None = None  # The search ends after so many.
+    certify: bool = False
+    family: bool = False  # Whether the seed is the whole family of the paper's construction.
+    start_digest: str | None = None  # What a campaign knows the seed by.
 
-    strategy: str
-    goal: Goal
-    max_items: int | None
-    start: Start | None
-    copies: tuple[int, ...] | None
-    seed: int
-    seconds: float
-    jobs: int | None
-    certify: bool
-    family: bool = False
-    start_digest: str | None = None
+    @property
+    def max_items(self) -> int | None:
+        return self.goal.max_items
 
     @property
     def seeded(self) -> bool:
@@ -46,23 +43,6 @@ class Request:
     def given_copies(self) -> list[int] | None:
         copies = self.start.copies if self.start else self.copies
         return None if copies is None else list(copies)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """How a search ended, in the fields of `SearchResult`."""
-
-    status: str = "unknown"
-    minimal: bool = False
-    none_up_to: int | None = 0
-    instance: Instance | None = None
-    certified: bool = False
-    best: str | None = None
-    jobs: int = 0
-    certificate: Certificate | None = None
-    allocation: Allocation | None = None
-    reason: str | None = None
-    kept: str | None = None
 
 
 @dataclass(frozen=True)
@@ -77,7 +57,7 @@ class Strategy:
     """
 
     name: str
-    run: Callable[[Request, Resources], Finding]
+    run: Callable[[Request, Resources], Outcome]
     obstacle: Callable[[Request], str | None]
     job_seconds: float | None = 2.0
     max_value: int | None = 4

@@ -9,6 +9,13 @@ from fairsearch.model.instance import Instance
 
 DOMAINS = ("binary-no-chores", "binary", "no-chores", "additive")
 LARGEST_MAX_VALUE = 1_000
+# The domains that lie within each.
+WITHIN = {
+    "binary-no-chores": {"binary-no-chores"},
+    "binary": {"binary-no-chores", "binary"},
+    "no-chores": {"binary-no-chores", "no-chores"},
+    "additive": set(DOMAINS),
+}
 
 
 @dataclass(frozen=True)

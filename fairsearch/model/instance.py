@@ -10,7 +10,7 @@ from fairsearch.model import adapters
 from fairsearch.model import values as tables
 from fairsearch.model.arguments import one_of
 from fairsearch.model.arrays import Array, compact
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, warn
 from fairsearch.model.limits import require_fit
 from fairsearch.model.membership import Members, partition
 from fairsearch.model.numbers import Exact, ratio, to_json
@@ -54,6 +54,7 @@ class Instance:
     ) -> None:
         if tables.is_frame(values):
             values = adapters.frame_values(values, agents, items)
+        guessed = model is None
         if model is None:
             model = "externalities" if tables.depth(values) > 2 else "standard"
         self._model = one_of("model", model, MODELS)
@@ -78,11 +79,21 @@ class Instance:
             None if weights is None else tables.checked_weights(tables.plain(weights), self._agents)
         )
         self._impact = None if impact is None else tables.checked_impact(impact, self._holders, self._items)
-        if model == "asymmetric":
-            for i in range(shape[0]):
-                rows, row_of = self._rows(i)
-                if rows[row_of[i]].any():
-                    raise InputError(f"values[{i}][{i}]: in the asymmetric model, rows with i = j are zero")
+        if model == "asymmetric" and (i := self._first_with_own_values()) is not None:
+            raise InputError(f"values[{i}][{i}]: in the asymmetric model, rows with i = j are zero")
+        if guessed and model == "externalities" and self._look_like_differences():
+            warn(
+                "every agent's own row is 0, as in the differences of an asymmetric instance, but the values "
+                "were read as utilities: give the model, asymmetric or externalities, to say which they are"
+            )
+
+    def _first_with_own_values(self) -> int | None:
+        tables = map(self._rows, range(len(self._agents)))
+        return next((i for i, (rows, row_of) in enumerate(tables) if rows[row_of[i]].any()), None)
+
+    def _look_like_differences(self) -> bool:
+        tables = map(self._rows, range(len(self._agents)))
+        return self._first_with_own_values() is None and any(rows.any() for rows, _ in tables)
 
     @property
     def model(self) -> str:

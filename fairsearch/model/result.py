@@ -2,6 +2,7 @@
 
 import reprlib
 from dataclasses import dataclass, fields, is_dataclass
+from enum import Enum
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -34,7 +35,7 @@ class Result:
         """A notebook stores the plain text as well, and a certificate would make that megabytes."""
         brief = reprlib.Repr()
         brief.maxlevel, brief.maxstring, brief.maxother = 2, 200, 200
-        shown = (f"{f.name}={brief.repr(getattr(self, f.name))}" for f in fields(self))
+        shown = (f"{f.name}={brief.repr(getattr(self, f.name))}" for f in fields(self) if f.repr)
         return {"text/plain": f"{type(self).__name__}({', '.join(shown)})", "text/html": self._repr_html_()}
 
 
@@ -46,11 +47,17 @@ def _spelled_out(result: Result) -> str:
 
 def _plain(value: Any) -> Any:
     if is_dataclass(value):
-        return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if f.name != "certificate"}
+        return {
+            f.name: _plain(getattr(value, f.name))
+            for f in fields(value)
+            if f.repr and f.name != "certificate"
+        }
     if isinstance(value, list | tuple):
         return [_plain(entry) for entry in value]
     if isinstance(value, dict) and Fraction in map(type, value.values()):
         return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, Enum):
+        return value.value
     if isinstance(value, Fraction):
         return to_json(value)
     return value.to_dict() if hasattr(value, "to_dict") else value

@@ -20,6 +20,21 @@ def require_utilities(instance: Instance, feature: str) -> None:
         )
 
 
+def has_negative_utility(instance: Instance) -> bool:
+    """Whether some V is below 0. An asymmetric instance has no V."""
+    rows = (instance._rows(i)[0] for i in range(len(instance.agents)))
+    return instance.model != "asymmetric" and any((table < 0).any() for table in rows)
+
+
+def externality_arcs(instance: Instance) -> set[tuple[int, int]]:
+    """The pairs (i, j) of different agents for which some V_i(j, x) is not 0."""
+    arcs: set[tuple[int, int]] = set()
+    for i in range(len(instance.agents) if instance.model == "externalities" else 0):
+        rows, row_of = instance._rows(i)
+        arcs |= {(i, j) for j in np.flatnonzero((rows != 0).any(axis=1)[row_of]).tolist() if j != i}
+    return arcs
+
+
 def utility_tables(instance: Instance) -> Iterator[tuple[range, Array]]:
     """For each agent, the holders that matter and its values `[holder, item]`, times its denominator."""
     home = {i: holder for holder, members in enumerate(instance._members) for i in members}

@@ -1,22 +1,15 @@
 """The exact confirmation of what a search or a proof finds."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 from fairsearch.fairness.notion import Notion
-from fairsearch.model.arrays import Array
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
+from fairsearch.model.status import Status
 from fairsearch.proving.goal import Goal
-from fairsearch.proving.texts import Texts
+from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.clock import Deadline
 from fairsearch.solving.answer import SolveResult, decide
-
-
-@dataclass(frozen=True)
-class Counterexample:
-    instance: Instance
-    answer: SolveResult
 
 
 def decide_any(
@@ -29,21 +22,18 @@ def decide_any(
     return decide(instance, fair, deadline, seed=seed, certify=certify)
 
 
-def confirm(goal: Goal, tensor: Array, copies: Any, deadline: Deadline) -> Counterexample | None:
-    """Have the exact solver refute and certify a find, with equal items merged. None if time runs out."""
-    reduced = goal.question(tensor, copies).reduced
-    instance = goal.instance(tensor[:, :, [group[0] for group in reduced.members]], reduced.copies)
-    answer = decide(instance, goal.fairness, deadline, certify=True)
-    if answer.status == "exists":
-        raise RuntimeError("internal error: a search reported an instance that has a fair allocation")
-    return Counterexample(instance, answer) if answer.status == "none" else None
-
-
-def confirm_by_text(texts: Texts, instance: Instance, deadline: Deadline) -> Counterexample | None:
-    """The certificate is of `none` or, for an implication, of an allocation that meets one notion only."""
-    answer = decide_any(instance, texts.notion, deadline, certify=True)
-    if answer.status == "unknown":
+def confirm(goal: Goal, find: Outcome, deadline: Deadline) -> Outcome | None:
+    """The find, once the exact solver has decided and certified its instance. None if time runs out."""
+    assert find.instance
+    answer = decide_any(find.instance, goal.deciding, deadline, certify=True)
+    if answer.status == Status.UNKNOWN:
         return None
-    if answer.status != ("exists" if texts.implies else "none"):
+    if answer.status != (Status.EXISTS if goal.shown_by_allocation else Status.NONE):
         raise RuntimeError("internal error: a search reported an instance that is no counterexample")
-    return Counterexample(instance, answer)
+    return replace(
+        find,
+        status=Status.FOUND,
+        allocation=answer.allocation,
+        certified=answer.certified,
+        certificate=answer.certificate,
+    )

@@ -1,32 +1,40 @@
 """The one interface between `prove` and every method of proof."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Self, TypeVar
 
-from fairsearch.model.arrays import Array
-from fairsearch.model.instance import Instance
-from fairsearch.model.result import Certificate
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal, Goal
+from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Campaign, Resources
+
+AnyGoal = TypeVar("AnyGoal", bound=Goal, covariant=True)
 
 
 @dataclass(frozen=True)
-class Task:
-    """Rule out the goal for up to `items` items; None means any number. `conflicts` is --job-conflicts."""
+class Task(Generic[AnyGoal]):
+    """Rule the goal out, or meet it. `conflicts` is --job-conflicts."""
 
-    goal: Goal
-    items: int | None
+    goal: AnyGoal
     resources: Resources
     seed: int
     certify: bool
     conflicts: int | None = None
 
+    @property
+    def items(self) -> int | None:
+        return self.goal.max_items
+
+    def up_to(self, items: int) -> Self:
+        return replace(self, goal=replace(self.goal, max_items=items))
+
     def campaign(self) -> Campaign:
         """All methods share one record, under keys of their own, so one can go on where another ends."""
-        certify = self.certify and self.goal.domain.max_value is not None and not self.goal.texts
+        has_lrat = isinstance(self.goal, EnvyGoal) and self.goal.domain.max_value is not None
         settings: dict[str, Any] = {"task": "complete", **self.goal.settings()}
-        return Campaign(self.resources, settings | {"seed": self.seed, "certificate": certify})
+        return Campaign(
+            self.resources, settings | {"seed": self.seed, "certificate": self.certify and has_lrat}
+        )
 
 
 @dataclass(frozen=True)
@@ -54,31 +62,14 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """No counterexample has `cleared` items or fewer; None means that there is none at all.
-
-    `tensor` is a counterexample's differences `[i, j, x]`, with one item more than `cleared`; for a text
-    there is an `instance` instead. `reason` says why the method stopped short, and `irreducible` counts the
-    irreducible multisets of each size.
-    """
-
-    cleared: int | None
-    tensor: Array | None = None
-    certificate: Certificate | None = None
-    reason: str | None = None
-    jobs: int = 0
-    irreducible: tuple[int, ...] | None = None
-    instance: Instance | None = None
-
-
-@dataclass(frozen=True)
 class Method:
-    """`run` keeps to the task's deadline. If it stops short with time left, the next that `suits` is run.
+    """It is asked only about `goals` of its kind, and runs if the task `suits` it.
 
-    Only a method that takes `any_goal` is asked about another notion than EF-c, about groups or a network.
+    `run` keeps to the task's deadline. It sets the outcome's `cleared`, and the `instance` if it has met a
+    counterexample with one item more. `prove` confirms that, and sets the status.
     """
 
     name: str
-    suits: Callable[[Task], bool]
-    run: Callable[[Task], Outcome]
-    any_goal: bool = False
+    goals: type[Goal]
+    suits: Callable[[Task[Any]], bool]
+    run: Callable[[Task[Any]], Outcome]

@@ -1,14 +1,16 @@
 """Who may affect whom, in a search or a proof."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from fairsearch.model.arrays import Array
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, some
 from fairsearch.model.instance import Instance
+from fairsearch.model.utilities import externality_arcs
 
 Arc = tuple[int, int]
 
@@ -26,6 +28,7 @@ class Network:
 
     people: tuple[str, ...]
     arcs: tuple[Arc, ...]
+    shape: str | None = None  # What it is called, if it is one of the built-in shapes.
 
     @classmethod
     def named(cls, graph: Any, agents: int | None, directed: bool | None) -> "Network":
@@ -38,7 +41,8 @@ class Network:
                 raise InputError(f"the graph {graph} needs a number of agents")
             arcs = _SHAPES[graph](agents)
             arcs += [(j, i) for i, j in arcs if directed is False]
-            return cls(tuple(f"a{i + 1}" for i in range(agents)), tuple(sorted(set(arcs))))
+            shape = f"{'un' * (directed is False)}directed {graph}"
+            return cls(tuple(f"a{i + 1}" for i in range(agents)), tuple(sorted(set(arcs))), shape)
         from fairsearch.constructions.networks import read_network
 
         people, ties = read_network(graph, directed)
@@ -51,15 +55,65 @@ class Network:
         place = {name: i for i, name in enumerate(people)}
         return cls(tuple(people), tuple(sorted((place[a], place[b]) for a, b in ties)))
 
+    @classmethod
+    def around(cls, instance: Instance, graph: Any, directed: bool | None) -> "Network":
+        """The graph for this instance's agents. A file goes by their names, and a shape by any order."""
+        n, used = len(instance.agents), externality_arcs(instance)
+        if not (isinstance(graph, str) and graph in _SHAPES):
+            network = cls.named(graph, None, directed)
+            if not set(network.people) & set(instance.agents):
+                raise InputError(
+                    f"graph: it has {some(network.people, 'agent')}, and the instance has none of that name"
+                )
+            return network
+        shape = cls.named(graph, n, directed)
+        if directed is False:
+            used |= {(j, i) for i, j in used}
+        for order in (list(range(n)), _hub_first(n, used), _along_paths(n, used)):
+            if used <= {(order[i], order[j]) for i, j in shape.arcs}:
+                return replace(shape, people=tuple(instance.agents[i] for i in order))
+        return replace(shape, people=instance.agents)
+
+    def unaffected(self, agents: Sequence[str]) -> Array:
+        """`[i, j]`, for these agents: whether V_i(j, x) must be 0."""
+        arcs = {(self.people[i], self.people[j]) for i, j in self.arcs}
+        return np.array([[a != b and (a, b) not in arcs for b in agents] for a in agents])
+
     def instance(self, tensor: Array, copies: Any) -> Instance:
-        """From the differences. Towards anyone whom an agent has no arc to, they are its own values."""
-        unaffected = ~np.eye(len(tensor), dtype=bool)
-        for arc in self.arcs:
-            unaffected[arc] = False
-        own = np.array(
-            [rows[apart][0] if apart.any() else rows.max(axis=0) for rows, apart in zip(tensor, unaffected)]
-        )
-        values = own[:, None].astype(object) - tensor
+        """From differences that the network allows."""
+        unaffected = self.unaffected(self.people)
+        values = utilities_for(tensor, unaffected)
         if values[unaffected].any():
             raise RuntimeError("internal error: a search left its graph")
         return Instance(values, model="externalities", agents=self.people, copies=copies)
+
+
+def utilities_for(differences: Array, unaffected: Array | None) -> Array:
+    """Values V with these differences. Towards one who does not affect i, they are i's own values.
+
+    Where all may affect i, its values are the least that are 0 or more.
+    """
+    if unaffected is None:
+        unaffected = np.zeros(differences.shape[:2], bool)
+    own = [
+        rows[apart][0] if apart.any() else rows.max(axis=0) for rows, apart in zip(differences, unaffected)
+    ]
+    return np.array(own, dtype=object).reshape(len(own), 1, -1) - differences
+
+
+def _hub_first(agents: int, arcs: set[Arc]) -> list[int]:
+    arcs_into = Counter(j for _, j in arcs)
+    return sorted(range(agents), key=lambda i: -arcs_into[i])
+
+
+def _along_paths(agents: int, arcs: set[Arc]) -> list[int]:
+    """If the arcs form paths or a ring, an order in which each arc joins neighbours."""
+    arcs_into, after = Counter(j for _, j in arcs), defaultdict(list)
+    for i, j in sorted(arcs):
+        after[i].append(j)
+    order: dict[int, None] = {}
+    for agent in sorted(range(agents), key=arcs_into.__getitem__):
+        while agent not in order:
+            order[agent] = None
+            agent = next((j for j in after[agent] if j not in order), agent)
+    return list(order)

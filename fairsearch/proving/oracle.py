@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fairsearch.model.arrays import Array
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.solving.backends.brute import backend as brute
 from fairsearch.verifier.counterexample import SET_ASIDE
 
@@ -22,7 +22,7 @@ class Oracle:
     than excluding one at a time.
     """
 
-    def __init__(self, goal: Goal, items: int) -> None:
+    def __init__(self, goal: EnvyGoal, items: int) -> None:
         self._goal, self._items = goal, items
         self._tabulated = goal.agents**items <= _MAX_TABULATED and items <= 16
 

@@ -23,7 +23,7 @@ class TextOracle:
 
     def __init__(self, valuations: Valuations, case: Case, seed: int) -> None:
         self._valuations, self._case, self._chance = valuations, case, random.Random(seed)
-        self._program, self._given = valuations.texts.notion.program, 0
+        self._program, self._given = valuations.goal.notion.program, 0
 
     def openers(self) -> list[Holders]:
         n, m = self._valuations.goal.agents, self._case.items
@@ -79,5 +79,5 @@ class TextOracle:
     def _meets_texts(self, rows: Array) -> bool:
         """The condition and, for an implication, what is asked of the case's allocation."""
         run, holders = Interpreter(self._valuations.world(self._case, rows)), tuple(self._case.allocation)
-        where = self._valuations.texts.condition
+        where = self._valuations.goal.condition
         return (not where or run.holds(where)) and (not holders or run.holds(self._program, holders))

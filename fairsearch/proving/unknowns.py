@@ -9,7 +9,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from fairsearch.model.arrays import Array
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.proving.proposers.proposer import Holders
 from fairsearch.verifier.counterexample import SET_ASIDE
 from fairsearch.verifier.notions.terms import Number, Term, Terms, Truth
@@ -49,7 +49,7 @@ class Unknowns(ABC):
 class RealDifferences(Unknowns):
     """For EF-c and EFX alone, whose rows can be scaled, and whose envy-free parts can be set aside."""
 
-    def __init__(self, goal: Goal, items: int) -> None:
+    def __init__(self, goal: EnvyGoal, items: int) -> None:
         super().__init__(len(goal.family.rows), items)
         self._goal, terms = goal, self.terms
         self._exceeds, self._envies = cache(self._new_exceeds), cache(self._new_envies)

@@ -4,23 +4,26 @@ Agents and items are opaque to a text, so renaming them keeps a counterexample o
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import combinations, combinations_with_replacement, pairwise, product
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, combinations_with_replacement, permutations, product, takewhile
+from typing import Any, TypeVar
 
 from fairsearch.model.arrays import Array
 from fairsearch.model.errors import InputError
 from fairsearch.model.instance import Instance
 from fairsearch.model.membership import consecutive_groups
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import TextGoal
 from fairsearch.proving.inequalities import Inequalities
 from fairsearch.proving.method import Case
 from fairsearch.proving.proposers.proposer import Holders
 from fairsearch.proving.unknowns import Unknowns
+from fairsearch.runtime.clock import Deadline
 from fairsearch.verifier.notions.interpreter import Interpreter
 from fairsearch.verifier.notions.program import Program
 from fairsearch.verifier.notions.terms import Term, Terms, Truth, Value
 from fairsearch.verifier.notions.words import World
+
+T = TypeVar("T")
 
 SOCIETY = -1  # In the place of an agent, for a row of impacts.
 _MOST_CASES = 100_000
@@ -34,12 +37,11 @@ class Valuations:
     instance is still there, and in the many texts that see only differences, V(i, i, x) cancels.
     """
 
-    def __init__(self, goal: Goal) -> None:
-        assert goal.texts
-        self.goal, self.texts, holders = goal, goal.texts, range(goal.agents)
+    def __init__(self, goal: TextGoal) -> None:
+        self.goal, holders = goal, range(goal.agents)
         self.own = [j for j in holders for _ in range(goal.groups[j] if goal.groups else 1)]
-        arcs = () if goal.groups else goal.network.arcs if goal.network else goal.family.pairs
-        impacts = [(SOCIETY, j) for j in holders if self.texts.uses("impact")]
+        arcs = () if goal.groups else goal.network.arcs if goal.network else list(permutations(holders, 2))
+        impacts = [(SOCIETY, j) for j in holders if self.goal.uses("impact")]
         self.rows, self.standard = [*arcs, *enumerate(self.own), *impacts], not arcs
         reach = Counter(i for i, _ in arcs)
         self.differences = {(i, j) for i, j in arcs if reach[i] == goal.agents - 1}
@@ -48,29 +50,40 @@ class Valuations:
         """Some permutations of the agents, each with that of the holders, which keep the groups and arcs."""
         agents, holders = range(len(self.own)), range(self.goal.agents)
         members = [[i for i in agents if self.own[i] == j] for j in holders]
-        for new in self.goal.family.renamings():
+        for new in self.goal.agent_symmetries():
             yield [i for j in holders for i in members[new[j]]], new
         for a, b in combinations(agents, 2):
             if self.own[a] == self.own[b]:
                 yield [{a: b, b: a}.get(i, i) for i in agents], holders
 
-    def cases(self, items: int) -> list[Case]:
-        """Weights multiply values, so each choice of them is a case. So are an implication's bundle sizes."""
-        agents, holders, renamings = len(self.own), range(self.goal.agents), list(self.renamings())
-        top = self.texts.max_weight if self.texts.uses("weight") else 0
-        if top**agents > _MOST_CASES:
-            raise InputError(f"{agents} agents have too many choices of weights: lower --max-weight")
+    def cases(self, items: int, deadline: Deadline) -> list[Case] | None:
+        """Weights multiply values, so each choice of them is a case. So are an implication's bundle sizes.
+
+        Of cases that are renamings of each other, one is enough. None means that time ran out.
+        """
+        goal, agents, renamings = self.goal, len(self.own), list(self.renamings())
+
+        def in_time(choices: Iterable[T]) -> Iterator[T]:
+            return takewhile(lambda _: not deadline.passed, choices)
+
+        choices: Iterable[tuple[int, ...]] = [()]
+        if goal.uses("weight"):
+            if goal.max_weight**agents > _MOST_CASES:
+                raise InputError(f"{agents} agents have too many choices of weights: lower --max-weight")
+            choices = product(range(1, goal.max_weight + 1), repeat=agents)
         sizes: list[tuple[int, ...]] = [()]
-        if self.texts.implies:
-            sizes = [
-                tuple(map(held.count, holders)) for held in combinations_with_replacement(holders, items)
-            ]
-        return [
+        if goal.implies:
+            holders = range(goal.agents)
+            deals = in_time(combinations_with_replacement(holders, items))
+            sizes = sorted((tuple(map(held.count, holders)) for held in deals), key=max)
+        cases = [
             Case(items, weights, held)
-            for weights in (product(range(1, top + 1), repeat=agents) if top else [()])
-            for held in sorted(sizes, key=max if self.texts.implies else None)
+            for weights in in_time(choices)
+            if all(weights >= _renamed(weights, a) for a, _ in renamings)
+            for held in in_time(sizes)
             if all((weights, held) >= (_renamed(weights, a), _renamed(held, h)) for a, h in renamings)
         ]
+        return None if deadline.passed else cases
 
     def world(self, case: Case, rows: Any, terms: Terms | None = None) -> World:
         """From `rows[row][item]`, which are numbers, or unknowns of these terms."""
@@ -88,10 +101,11 @@ class Valuations:
         world, goal = self.world(case, rows), self.goal
         return Instance(
             rows[: len(self.own)].tolist() if self.standard else world.values,
+            model="standard" if self.standard else "externalities",
             agents=goal.network and goal.network.people,
             groups=goal.groups and consecutive_groups(goal.groups),
             weights=world.weights,
-            impact=world.impact if self.texts.uses("impact") else None,
+            impact=world.impact if self.goal.uses("impact") else None,
         )
 
 
@@ -104,19 +118,19 @@ class UnknownValuations(Unknowns):
 
     def __init__(self, valuations: Valuations, case: Case) -> None:
         super().__init__(len(valuations.rows), case.items)
-        self._valuations, self._case, texts = valuations, case, valuations.texts
+        self._valuations, self._case, goal = valuations, case, valuations.goal
         self._world = valuations.world(case, self.rows, self.terms)
-        self._interpreter, self._program = Interpreter(self._world, self.terms), texts.notion.program
+        self._interpreter, self._program = Interpreter(self._world, self.terms), goal.notion.program
         self._linear: Any = Inequalities(self.terms).of
-        given = [*self._domain(), *self._symmetry_breaking()]
-        if texts.condition:
-            given.append(self._true_or_undefined(texts.condition, []))
+        given = [*self.bounds(), *self._symmetry_breaking()]
+        if goal.condition:
+            given.append(self._true_or_undefined(goal.condition, []))
         splits = self._split_tests()
         given += [splits[k - 1] if k > 0 else self.terms.negation(splits[-k - 1]) for k in case.cube]
         self.given, self.splits = self.terms.every(given), range(1, len(splits) + 1)
 
     def clause(self, holders: Holders) -> Truth:
-        if self._valuations.texts.implies:
+        if self._valuations.goal.implies:
             return self._true_or_undefined(self._program, holders)
         return self.terms.negation(
             self._linear(self._interpreter.outcome(self._program, tuple(holders)).true)
@@ -127,12 +141,15 @@ class UnknownValuations(Unknowns):
         true, faults = self._interpreter.outcome(program, tuple(holders))
         return self._linear(self.terms.some([true, *faults.values()]))
 
-    def _domain(self) -> Iterator[Truth]:
+    def bounds(self) -> Iterator[Truth]:
         """The domain bounds the differences, and a largest value bounds V and the impacts too."""
-        valuations, terms = self._valuations, self.terms
-        domain, top = valuations.goal.domain, valuations.goal.domain.max_value
+        valuations, terms, goal = self._valuations, self.terms, self._valuations.goal
+        domain, top = goal.domain, goal.domain.max_value
         least = None if top is None else -top
-        value_floor, gain_floor = 0 if domain.binary else least, least if domain.chores else 0
+        value_floor = 0 if domain.binary or goal.nonnegative else least
+        gain_floor = least if domain.chores else 0
+        # In the standard model a value is also a difference, provided that there is another holder.
+        values_are_gains = valuations.standard and goal.agents > 1
 
         def within(value: Value, floor: int | None) -> Truth:
             return terms.every(
@@ -140,7 +157,7 @@ class UnknownValuations(Unknowns):
             )
 
         for (i, j), row in zip(valuations.rows, self.rows):
-            if i == SOCIETY or (valuations.standard and not domain.chores):
+            if i == SOCIETY or (values_are_gains and not domain.chores):
                 floor: int | None = 0
             else:
                 floor = gain_floor if (i, j) in valuations.differences else value_floor
@@ -157,7 +174,7 @@ class UnknownValuations(Unknowns):
         """Each comparison is a prefix of "the instance is at least one of its renamings"."""
         valuations, case = self._valuations, self._case
         items, holders = list(zip(*self.rows)), case.allocation
-        for x, y in pairwise(range(case.items)):
+        for x, y in valuations.goal.item_symmetries(case.items):
             if not holders or holders[x] == holders[y]:
                 yield self._at_least(items[x], items[y])
         for agent, holder in () if holders else valuations.renamings():

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from fairsearch.fairness.notion import NotionLike, resolve, result_name
+from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.formats.timed import load_within
 from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.errors import InputError, LoadTimeout
@@ -78,6 +79,7 @@ def solve(
         return unknown(str(error))
     if maximize is not None:
         require_objective(loaded, maximize)
+    warn_of_omissions(loaded, fairness)
 
     def work() -> SolveResult:
         options: dict[str, Any] = {"backend": backend, "seed": seed, "certify": certify, "report": report}

@@ -86,29 +86,28 @@ class Family:
             # Every row judges every pair of bundles, so no row belongs to anyone.
             yield from (_swapped(len(rows), row, row + 1) for row in range(len(rows) - 1))
             return
-        for new in self.renamings():
+        for new in renamings(self.agents, self.groups, self.graph):
             yield [rows[new[i], new[j] if self.groups is None else j] for i, j in rows]
         for first, second in combinations(rows, 2) if self.groups is not None else ():
             if first[0] == second[0]:
                 yield _swapped(len(rows), rows[first], rows[second])
 
-    def renamings(self) -> Iterator[Sequence[int]]:
-        """Some permutations of the agents that keep the groups' sizes and the arcs."""
-        sizes, arcs = self.groups or (), self.graph or frozenset()
-        for new in self._worth_trying():
-            kept = all(sizes[new[i]] == size for i, size in enumerate(sizes))
-            if kept and {(new[i], new[j]) for i, j in arcs} == arcs:
-                yield new
 
-    def _worth_trying(self) -> list[Sequence[int]]:
-        n = self.agents
-        if n <= _MOST_AGENTS_PERMUTED:
-            return list(islice(permutations(range(n)), 1, None))
-        swaps: list[Sequence[int]] = [_swapped(n, i, j) for i, j in combinations(range(n), 2)]
-        if self.graph is None:
-            return swaps
-        turns = [[(shift + way * i) % n for i in range(n)] for way in (1, -1) for shift in range(n)]
-        return [*swaps, *turns[1:]]
+def renamings(n: int, groups: Sequence[int] | None, graph: frozenset[Pair] | None) -> Iterator[Sequence[int]]:
+    """Some permutations of the agents that keep the groups' sizes and the arcs."""
+    sizes, arcs = groups or (), graph or frozenset()
+    for new in _worth_trying(n, graph is not None):
+        kept = all(sizes[new[i]] == size for i, size in enumerate(sizes))
+        if kept and {(new[i], new[j]) for i, j in arcs} == arcs:
+            yield new
+
+
+def _worth_trying(n: int, with_turns: bool) -> list[Sequence[int]]:
+    if n <= _MOST_AGENTS_PERMUTED:
+        return list(islice(permutations(range(n)), 1, None))
+    swaps: list[Sequence[int]] = [_swapped(n, i, j) for i, j in combinations(range(n), 2)]
+    turns = [[(shift + way * i) % n for i in range(n)] for way in (1, -1) for shift in range(n)]
+    return [*swaps, *turns[1:]] if with_turns else swaps
 
 
 def _swapped(length: int, first: int, second: int) -> list[int]:

@@ -34,7 +34,7 @@ from fairsearch.finding.strategies.auto.small_values import lower_values
 from fairsearch.model.domains import Domain
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import reduce
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.solving.backends.bundles.search import Listing
 from fairsearch.solving.question import Question
 
@@ -58,7 +58,7 @@ def never():
 
 
 def random_instance(seed, domain, top, agents, copies, fairness):
-    chance, goal = random.Random(seed), Goal(Domain(domain, top), agents, fairness)
+    chance, goal = random.Random(seed), EnvyGoal(Domain(domain, top), agents, fairness)
     shape, values = draw_shape(agents, sum(copies), copies, chance), value_range(goal)
     instance = InvariantInstance(shape, fairness, values, sum(copies), chance)
     instance.load(np.array([draw_row(len(copies), values, chance) for _ in shape.pairs]))
@@ -157,8 +157,8 @@ def test_of_two_equal_counts_the_one_with_more_types_goes_on():
 
 
 def test_new_shapes_avoid_those_that_their_bracket_has_tried():
-    goal, pool = Goal(Domain("no-chores", None), 4, Fairness(1)), incumbents.Incumbents(1e-4, 1.0)
-    attempt = Attempt("auto", goal, None, None, None, 0, 1.0, None, False, number=0)
+    goal, pool = EnvyGoal(Domain("no-chores", None), 4, Fairness(1)), incumbents.Incumbents(1e-4, 1.0)
+    attempt = Attempt("auto", goal, seconds=1.0, number=0)
     (first,) = explore(attempt, LISTING, pool.orders(0, random.Random(0)))["leads"]
     pool.add(first)
     (order, *_) = [order for order in pool.orders(0.01, random.Random(0)) if order.bracket == first["ladder"]]
@@ -234,8 +234,8 @@ def test_a_descent_from_an_incumbent_keeps_its_rows(way):
     shape, tensor = shape_of(Question(reduce(fairsearch.load(SEVEN)), Fairness(1)))
     incumbent = {"agents": shape.agents, "types": shape.types, "copies": shape.copies, "size": 5, "fewest": 1}
     incumbent |= {"name": "0.0", "rows": 100 * shape.rows(tensor).astype(int) + 1}
-    goal = Goal(Domain("no-chores", None), 7, Fairness(1))
-    attempt = Attempt("auto", goal, None, None, None, 0, 1.0, None, False, number=1)
+    goal = EnvyGoal(Domain("no-chores", None), 7, Fairness(1))
+    attempt = Attempt("auto", goal, seconds=1.0, number=1)
     result = explore(attempt, LISTING, [incumbents.Order("rows", 0, 1.0, way, incumbent)])["lead"]
     assert (result["fewest"], result["parent"]) == (0, "0.0")
     assert len(result["agents"]) == (1 if way == incumbents.LOOSEN else 7)
@@ -244,12 +244,12 @@ def test_a_descent_from_an_incumbent_keeps_its_rows(way):
 def test_a_find_is_lowered_and_stays_a_counterexample():
     shape, tensor = shape_of(Question(reduce(fairsearch.load(SEVEN)), Fairness(1)))
     goal, steep = (
-        Goal(Domain("no-chores", None), 7, Fairness(1)),
+        EnvyGoal(Domain("no-chores", None), 7, Fairness(1)),
         shape.tensor(100 * shape.rows(tensor).astype(int) + 1),
     )
     incumbent = {"agents": shape.agents, "types": shape.types, "copies": shape.copies, "size": 4}
     incumbent |= {"rows": shape.rows(steep), "fewest": 0}
-    attempt = Attempt("auto", goal, None, None, None, 0, 60.0, None, False, number=0)
+    attempt = Attempt("auto", goal, seconds=60.0, number=0)
     lowered = np.array(lower_values(attempt, found(steep, shape.copies) | {"lead": incumbent})["tensor"])
     assert lowered.max() < 60
     assert Listing(goal.question(lowered, shape.copies)).first() is None
@@ -344,7 +344,7 @@ def test_it_names_what_it_cannot_take(changes, cause):
     [(12, 1, [4, 5]), (12, 6, [5, 6, 7]), (12, None, [*range(5, 11)]), (20, None, [4, 5])],
 )
 def test_few_values_and_many_agents_get_few_types(agents, top, types):
-    usual = usual_types(agents, value_range(Goal(Domain("no-chores", top), agents, Fairness(1))))
+    usual = usual_types(agents, value_range(EnvyGoal(Domain("no-chores", top), agents, Fairness(1))))
     chance = random.Random(0)
     drawn = sorted(len(draw_shape(agents, 20, None, chance, usual).copies) for _ in range(21))
     assert list(usual) == types and drawn[10] in usual

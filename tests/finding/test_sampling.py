@@ -23,15 +23,14 @@ from fairsearch.finding.strategies.auto.shapes import Shape, cyclic_group, draw_
 from fairsearch.finding.strategies.choice import jobs_of_auto, usual_strategy
 from fairsearch.model.domains import Domain
 from fairsearch.model.fairness import Fairness
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 
 ENOUGH = 10**9  # Jobs, so that a search ends by its find.
 
 
-def attempt(domain, agents, c=1, top=None, number=0, **others):
-    goal = Goal(Domain.named(domain, top), agents, Fairness(c))
-    fields = {"max_items": None, "start": None, "copies": None, "seed": 0, "seconds": 1.0, "jobs": None}
-    return Attempt(strategy="auto", goal=goal, certify=False, number=number, **fields | others)
+def attempt(domain, agents, c=1, top=None, number=0, max_items=None, **others):
+    goal = EnvyGoal(Domain.named(domain, top), agents, Fairness(c), max_items=max_items)
+    return Attempt("auto", goal, seconds=1.0, number=number, **others)
 
 
 def envious_pairs(tensor, counts, c):

@@ -11,7 +11,7 @@ import fairsearch
 from fairsearch import InputError, Instance, prove, search, shrink
 from fairsearch.model.fairness import Fairness
 from fairsearch.proving import oracle
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.arguments import read_goal
 from fairsearch.proving.methods.irreducible import multisets
 from fairsearch.verifier.certificate import check_certificate
 from fairsearch.verifier.counterexample import CounterexampleFormula, covers_everything
@@ -48,7 +48,7 @@ def test_none_is_told_from_out_of_time(time_runs_out):
 @pytest.mark.parametrize("domain", ["binary-no-chores", "binary", "no-chores", "additive"])
 @pytest.mark.parametrize(("c", "consensus"), [(0, False), (1, False), (1, True)])
 def test_the_search_agrees_with_listing_every_instance(domain, c, consensus):
-    goal = Goal.checked(domain, 1 if domain != "no-chores" else 2, 2, Fairness(c, consensus))
+    goal = read_goal(domain, 1 if domain != "no-chores" else 2, 2, Fairness(c, consensus))
     levels = range(goal.family.lowest, goal.family.max_value + 1)
 
     def has_counterexample(m):
@@ -65,7 +65,7 @@ def test_the_search_agrees_with_listing_every_instance(domain, c, consensus):
     ("domain", "consensus"), [("binary-no-chores", False), ("binary-no-chores", True), ("binary", False)]
 )
 def test_symmetry_breaking_keeps_an_instance_of_every_orbit(domain, consensus):
-    goal = Goal.checked(domain, 1, 3, Fairness(1, consensus))
+    goal = read_goal(domain, 1, 3, Fairness(1, consensus))
     formula, chance = CounterexampleFormula(goal.family, 3), random.Random(0)
     formula.break_symmetry()
     with Solver(name="minisat22", bootstrap_with=formula.finished()) as solver:
@@ -94,7 +94,7 @@ def test_symmetry_breaking_keeps_an_instance_of_every_orbit(domain, consensus):
 def test_a_blocking_clause_holds_just_when_the_allocation_is_unfair():
     for seed in range(200):
         chance = random.Random(seed)
-        goal = Goal.checked(chance.choice(["additive", "no-chores"]), 3, 3, Fairness(seed % 3, seed % 4 == 0))
+        goal = read_goal(chance.choice(["additive", "no-chores"]), 3, 3, Fairness(seed % 3, seed % 4 == 0))
         formula, holders = CounterexampleFormula(goal.family, 4), chance.choices(range(3), k=4)
         formula.block(holders)
         by_pair = (
@@ -133,7 +133,7 @@ def test_many_items_are_covered_by_the_proof_for_any_number():
 
 
 def test_merging_shortens_the_list_and_still_verifies():
-    goal = Goal.checked("binary-no-chores", None, 3, Fairness(1))
+    goal = read_goal("binary-no-chores", None, 3, Fairness(1))
     levels = [{"kept": "", "irreducible": 1}]
     while levels[-1]["irreducible"]:
         levels.append(multisets.settle_level(goal.family, True, len(levels), levels[-1]["kept"]))

@@ -12,7 +12,7 @@ import pytest
 
 import fairsearch
 from fairsearch.model.fairness import Fairness
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.arguments import read_goal
 from fairsearch.proving.method import Task
 from fairsearch.proving.methods.counting import method as counting
 from fairsearch.proving.methods.counting import witness
@@ -29,12 +29,12 @@ BINARY, REAL = "binary-no-chores", "no-chores"
 
 
 def goal_of(domain, agents, c=1, consensus=False):
-    return Goal.checked(domain, None, agents, Fairness(c, consensus))
+    return read_goal(domain, None, agents, Fairness(c, consensus))
 
 
 def count(goal, items):
     """The method itself, also where `prove` would choose another."""
-    return counting.METHOD.run(Task(goal, items, Resources.checked(None, None, None, 1, None), 0, True))
+    return counting.METHOD.run(Task(goal, Resources.checked(None, None, None, 1, None), 0, True).up_to(items))
 
 
 @cache
@@ -107,7 +107,7 @@ def test_the_prover_agrees_with_enumeration(goal, items):
         assert check_certificate(outcome.certificate)
     else:
         assert has_counterexample(goal, outcome.cleared + 1)
-        instance = goal.domain.instance(outcome.tensor)
+        instance = outcome.instance
         assert fairsearch.solve(instance, goal.c, consensus=goal.fairness.consensus).status == "none"
 
 

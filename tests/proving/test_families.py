@@ -12,7 +12,7 @@ from pysat.solvers import Solver
 import fairsearch
 from fairsearch import InputError, prove, search
 from fairsearch.model.fairness import Fairness
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.arguments import read_goal
 from fairsearch.verifier import cnf
 from fairsearch.verifier.counterexample import CounterexampleFormula
 from fairsearch.verifier.reading import TooLarge
@@ -39,7 +39,7 @@ def columns_on(graph, domain):
 @pytest.mark.parametrize("graph", ARCS)
 @pytest.mark.parametrize("domain", ["binary-no-chores", "binary", "no-chores", "additive"])
 def test_a_network_family_has_just_the_instances_of_the_definition(domain, graph):
-    goal = Goal.checked(domain, 1, 3, Fairness(1), graph=graph)
+    goal = read_goal(domain, 1, 3, Fairness(1), graph=graph)
     family = goal.family
     types = filter(family.allows, product(range(family.lowest, 2), repeat=len(family.rows)))
     ours = {str(goal.instance(goal.tensor(np.array(values)[:, None])).values) for values in types}
@@ -53,7 +53,7 @@ def test_a_network_family_has_just_the_instances_of_the_definition(domain, graph
 @pytest.mark.parametrize("consensus", [False, True])
 @pytest.mark.parametrize("domain", ["binary", "additive"])
 def test_symmetry_breaking_uses_true_symmetries_only(domain, consensus, agents, structure):
-    family = Goal.checked(domain, 1, agents, Fairness(1, consensus), **structure).family
+    family = read_goal(domain, 1, agents, Fairness(1, consensus), **structure).family
     comparisons, orders = set(family.comparisons), list(family.row_orders())
     for order in orders:
         renamings = permutations(range(family.agents))
@@ -73,7 +73,7 @@ def test_a_blocking_clause_holds_just_when_the_allocation_is_not_efx(structure):
         chance, generator = random.Random(seed), np.random.default_rng(seed)
         fairness = Fairness.checked(None, seed % 5 == 0, "efx")
         options = {"agents": None} | structure
-        goal = Goal.checked(chance.choice(["additive", "no-chores"]), 3, fairness=fairness, **options)
+        goal = read_goal(chance.choice(["additive", "no-chores"]), 3, fairness=fairness, **options)
         rows, lowest = len(goal.family.rows), goal.family.lowest
         formula, owners = CounterexampleFormula(goal.family, 4), chance.choices(range(3), k=4)
         formula.block(owners)
@@ -104,7 +104,7 @@ def test_a_blocking_clause_holds_just_when_the_allocation_is_not_efx(structure):
 )
 def test_the_search_agrees_with_listing_every_instance(domain, top, c, consensus, structure):
     fairness = Fairness.checked(c, consensus, "efx" if c is None else "ef")
-    goal = Goal.checked(domain, top, fairness=fairness, **{"agents": None} | structure)
+    goal = read_goal(domain, top, fairness=fairness, **{"agents": None} | structure)
     family = goal.family
     types = list(filter(family.allows, product(range(family.lowest, top + 1), repeat=len(family.rows))))
 
@@ -206,7 +206,7 @@ def test_what_is_not_supported_is_refused_by_name(options, cause):
 
 def test_comparisons_that_give_no_clause_still_count_as_work(monkeypatch):
     monkeypatch.setattr(cnf, "_MAX_WORK", 100_000)
-    family = Goal.checked("no-chores", 1, 8, Fairness.checked(None, True, "efx")).family
+    family = read_goal("no-chores", 1, 8, Fairness.checked(None, True, "efx")).family
     formula = CounterexampleFormula(family, 1)
     with pytest.raises(TooLarge):
         for _ in range(40):

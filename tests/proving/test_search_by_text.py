@@ -11,11 +11,10 @@ from python_notions import by_name, python_fair, random_text
 import fairsearch
 from fairsearch import InputError, InputWarning, Instance, Notion, prove, search, shrink
 from fairsearch.proving import inequalities
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.arguments import read_goal
 from fairsearch.proving.method import Case
 from fairsearch.proving.proposers.sat import TermsBySat
 from fairsearch.proving.proposers.smt import TermsByZ3
-from fairsearch.proving.texts import Texts
 from fairsearch.proving.valuations import UnknownValuations, Valuations
 from fairsearch.verifier.notions.interpreter import Interpreter
 
@@ -107,9 +106,8 @@ def test_the_search_agrees_with_listing_every_instance(expression, domain, top, 
     )
     result = search(domain, max_items=most, max_value=top, notion=Notion(notion), **shape, **more)
     assert result.items == next(listed, None) == fewest
-    assert (result.status, result.minimal, result.certified) == (
-        ("found", True, True) if fewest else ("none", False, False)
-    )
+    assert (result.status, result.certified) == (("found", True) if fewest else ("none", False))
+    assert result.minimal == (bool(fewest) and "m == 2" not in more.get("where", ""))
     if fewest:
         assert refutes(result.instance, notion, **more)
         assert fairsearch.load(result.certificate) == result.instance
@@ -122,8 +120,8 @@ def test_both_solvers_read_a_clause_as_the_interpreter_reads_the_text(most_cases
     seen = []
     for seed in range(most_cases, most_cases + 32):
         rng = random.Random(seed)
-        case, texts = Case(2, (3, 2)), Texts(Notion(random_text(rng, 3)))
-        valuations = Valuations(Goal.checked("additive", 2, 2, texts, graph=rng.choice([None, "path"])))
+        case, notion = Case(2, (3, 2)), Notion(random_text(rng, 3))
+        valuations = Valuations(read_goal("additive", 2, 2, notion, graph=rng.choice([None, "path"])))
         unknowns, holders = UnknownValuations(valuations, case), rng.choices(range(2), k=2)
         try:
             unknowns.clause(holders)
@@ -133,7 +131,7 @@ def test_both_solvers_read_a_clause_as_the_interpreter_reads_the_text(most_cases
         values = [rng.randint(*unknowns.ranges[unknown]) for unknown in unknowns.all]
         unknowns.given = unknowns.terms.every(map(unknowns.terms.equal, unknowns.all, values))
         world = valuations.world(case, unknowns.read(values))
-        seen.append(Interpreter(world).outcome(texts.notion.program, tuple(holders)).true)
+        seen.append(Interpreter(world).outcome(notion.program, tuple(holders)).true)
         for solver in (TermsBySat(unknowns, 0), TermsByZ3(unknowns, 0), TermsByZ3(unknowns, 0, whole=True)):
             solver.exclude([holders])
             assert solver.solve(10**6) is (not seen[-1]), seed

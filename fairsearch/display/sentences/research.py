@@ -1,125 +1,161 @@
-"""The results of `search`, `prove` and `shrink` in words."""
-
-from typing import Any
+"""The results of `search`, `prove` and `shrink` in words, each built from the goal that it holds."""
 
 from fairsearch.constructions.catalogue_frontier import frontier, known_in_words
 from fairsearch.display.sentences.parts import paragraphs, trust
 from fairsearch.display.text import allocation_table, instance_table
-from fairsearch.display.words import plural
+from fairsearch.display.words import plural, printable
+from fairsearch.finding.planning import takes
 from fairsearch.finding.search import SearchResult
 from fairsearch.finding.shrink import ShrinkResult
-from fairsearch.model.instance import Instance
-from fairsearch.model.membership import group_sizes
+from fairsearch.model.status import Status
+from fairsearch.proving import statements
+from fairsearch.proving.goal import EnvyGoal, Goal, TextGoal
+from fairsearch.proving.outcome import GoalResult
 from fairsearch.proving.prove import ProveResult
-from fairsearch.proving.texts import Texts
+from fairsearch.runtime.files import PathLike
+
+ResearchResult = SearchResult | ProveResult | ShrinkResult
 
 
-def in_words(result: SearchResult | ProveResult | ShrinkResult, asked: dict[str, Any]) -> str:
-    """`asked` has the arguments of the call that gave the result."""
+def in_words(result: ResearchResult, campaign: PathLike | None = None) -> str:
+    if result._goal is None:
+        return "unknown: the time limit came while the instance was loading."
     if isinstance(result, ShrinkResult):
         return _shrunk(result)
-    texts = _texts(asked)
     if result.instance is not None:
-        return _counterexample(result, result.instance, texts)
-    words = _searched(result, texts) if isinstance(result, SearchResult) else _proved(result, texts)
-    return paragraphs(words, result.scope and f"This is about {result.scope}.", advice(result, asked))
-
-
-def _texts(asked: dict[str, Any]) -> Texts:
-    return Texts.checked(*map(asked.get, ("c", "consensus", "notion", "where", "implies", "max_weight")))
-
-
-def advice(result: SearchResult | ProveResult | ShrinkResult, asked: dict[str, Any]) -> str | None:
-    """After a search that ended unknown: what the catalogue knows, and how to go on."""
-    if not isinstance(result, SearchResult) or result.status != "unknown":
-        return None
-    if asked["campaign"]:
-        way = f"To go on, repeat the command with more time: it resumes from {asked['campaign']}."
+        return _counterexample(result, result._goal)
+    cleared = result.none_up_to if isinstance(result, SearchResult) else result.holds_up_to
+    if result.status is Status.UNKNOWN:
+        headline = f"unknown: {_stop(result)}.{_reach(result, result._goal, cleared)}"
+    elif result.empty_class:
+        empty = statements.instances(result._goal, cleared, plural=True)
+        headline = f"{result.status}: the class is empty, so nothing was shown about {empty}."
     else:
-        way = "To go on, give a longer --time-limit, and --campaign FILE so that a later run resumes."
-    if result.scope:
-        way += ' A small --max-value is quicker, and --where "m == 8" goes straight to one size.'
-    elif result.strategy == "complete":
-        way += " --strategy auto looks for larger counterexamples, and a small --max-value is quicker."
-    else:
-        way += " Only --strategy complete, or prove, can rule a size out: give it --max-items."
-    return paragraphs(_known(asked), way)
+        headline = f"{result.status}: {statements.theorem(result._goal, cleared)}. {trust(result.certified)}"
+        headline += _skipped(result)
+    counts = isinstance(result, ProveResult) and ", ".join(map(str, result.irreducible or ()))
+    irreducible = f"Irreducible multisets of size 0, 1, ...: {counts}." if counts else None
+    return paragraphs(printable(headline), irreducible, advice(result, campaign))
 
 
-def _known(asked: dict[str, Any]) -> str | None:
-    if asked["domain"] is None or any(asked[key] is not None for key in ("graph", "where", "implies")):
-        return None
-    groups = group_sizes(asked["groups"]) if asked["groups"] else None
-    agents = sum(groups) if groups else asked["agents"]
-    question = {key: asked[key] for key in ("c", "notion", "consensus", "max_value")}
-    return known_in_words(frontier(asked["domain"], agents, groups=groups, **question)) if agents else None
+def _stop(result: SearchResult | ProveResult) -> str:
+    if isinstance(result, ProveResult) or result.strategy == "complete":
+        return result.reason or "a limit was reached"
+    best = f". The nearest miss: {result.best}" if result.best else ""
+    return f"{plural(result.jobs, 'job')} found nothing, which proves nothing{best}"
 
 
-def _up_to(items: int | None) -> str:
-    return "any number of items" if items is None else f"at most {plural(items, 'item')}"
+def _reach(result: GoalResult, goal: Goal, cleared: int | None) -> str:
+    if len(result.skipped) == cleared:
+        among = statements.instances(goal, goal.max_items, plural=True)
+        return f" No size is ruled out yet among {among}.{_skipped(result)}"
+    return f" So far, {statements.theorem(goal, cleared)}.{_skipped(result)}"
 
 
-def _name(notion: object) -> str:
-    return f"'{notion}'" if " " in str(notion).removeprefix("consensus ") else str(notion)
+def _skipped(result: GoalResult) -> str:
+    if not (sizes := result.skipped):
+        return ""
+    run = len(sizes) > 2 and sizes[-1] - sizes[0] == len(sizes) - 1
+    listed = f"{sizes[0]} to {sizes[-1]}" if run else " or ".join(map(str, sizes))
+    those = "that size was" if len(sizes) == 1 else "those sizes were"
+    return f" No instance with {listed} item{'s' * (sizes != (1,))} meets the condition, so {those} skipped."
 
 
-def _reach(items: int | None, texts: Texts) -> str:
-    if texts.implies:
-        fair, implied = _name(texts.fair), _name(texts.implies)
-        return f"in every instance with {_up_to(items)}, every complete {fair} allocation is {implied}"
-    return f"every instance with {_up_to(items)} has a complete {_name(texts.fair)} allocation"
-
-
-def _counterexample(result: SearchResult | ProveResult, instance: Instance, texts: Texts) -> str:
-    fault = f"this instance has no {_name(texts.fair)} allocation"
-    if texts.implies:
-        fault = f"this allocation is {_name(texts.fair)} and not {_name(texts.implies)}"
-    fewest = "The search ruled out fewer items." if result.minimal else "It may not be minimal."
+def _counterexample(result: SearchResult | ProveResult, goal: Goal) -> str:
+    assert result.instance
+    fewest = f"It may not be minimal.{_skipped(result)}"
+    if result.minimal:
+        fewest = f"The search ruled out fewer items{' in its class' * bool(statements.restrictions(goal))}."
+    holder = "group" if result.instance.groups else "agent"
     return paragraphs(
-        f"{result.status}: {fault}. {trust(result.certified)} {fewest}",
-        (result.allocation and allocation_table(result.allocation, "group" if instance.groups else "agent"))
-        or None,
-        instance_table(instance),
+        printable(f"{result.status}: {statements.fault(goal)}. {trust(result.certified)} {fewest}"),
+        allocation_table(result.allocation, holder) if result.allocation else None,
+        instance_table(result.instance),
         f"Of the seed, it kept {result.kept}." if isinstance(result, SearchResult) and result.kept else None,
-        result.scope and f"The search was over {result.scope}.",
+        printable(f"The search was over {statements.instances(goal, goal.max_items, plural=True)}."),
+        advice(result),
     )
-
-
-def _searched(result: SearchResult, texts: Texts) -> str:
-    if result.status == "none":
-        return f"none: {_reach(result.none_up_to, texts)}. {trust(result.certified)}"
-    cleared = f" There is no counterexample with {_up_to(result.none_up_to)}." * bool(result.none_up_to)
-    if result.strategy == "complete":
-        return f"unknown: {result.reason or 'a limit was reached'}.{cleared}"
-    best = f" The nearest miss: {result.best}." if result.best else ""
-    return f"unknown: {plural(result.jobs, 'job')} found nothing, which proves nothing.{best}{cleared}"
-
-
-def _proved(result: ProveResult, texts: Texts) -> str:
-    reach = _reach(result.holds_up_to, texts)
-    counts = (
-        result.irreducible
-        and f"Irreducible multisets of size 0, 1, ...: {', '.join(map(str, result.irreducible))}."
-    )
-    if result.status == "holds":
-        return paragraphs(f"holds: {reach}. {trust(result.certified)}", counts or None)
-    return paragraphs(f"unknown: {result.reason}. So far, {reach}.", counts or None)
 
 
 def _shrunk(result: ShrinkResult) -> str:
     if result.instance is None:
         return "unknown: a limit was reached before the instance was confirmed as a counterexample."
-    sense = (
-        f"A fair allocation appears on any one step of {', '.join(result.minimal_for)}. "
-        if result.minimal_for
-        else ""
+    assert result._goal
+    within = f"{result.domain} ({result.scope})" if result.scope else result.domain
+    sentences = [
+        f"{result.status}: {plural(result.steps, 'step')} taken, within {within}.",
+        f"This instance has no {statements.notion_name(result._goal.fairness)} allocation.",
+    ]
+    if result.minimal_for:
+        sentences.append(
+            f"Any one step of {', '.join(result.minimal_for)} gives a fair allocation, or leaves that class."
+        )
+    minimal = result.status is Status.MINIMAL
+    sentences.append("Smaller counterexamples may exist elsewhere." if minimal else "A limit was reached.")
+    return paragraphs(printable(" ".join(sentences)), instance_table(result.instance), advice(result))
+
+
+def advice(result: ResearchResult, campaign: PathLike | None = None) -> str | None:
+    """What a find needs that the user may not expect; or, after a search ended unknown, how to go on."""
+    if result.negative_utilities:
+        if isinstance(result, ShrinkResult):
+            return (
+                "Some utilities are negative. From an instance that has none, --nonnegative keeps them out."
+            )
+        return (
+            "Some of these utilities are negative, since a domain speaks only of their differences. "
+            "Add --nonnegative to keep every V at 0 or more."
+        )
+    if (
+        not isinstance(result, SearchResult)
+        or result.status is not Status.UNKNOWN
+        or not (goal := result._goal)
+    ):
+        return None
+    if campaign:
+        ways = [f"To go on, repeat the command with more time: it resumes from {campaign}."]
+    else:
+        ways = ["To go on, give a longer --time-limit, and --campaign FILE so that a later run resumes."]
+    if result.strategy != "complete":
+        if takes("complete", goal):
+            ways.append("Only --strategy complete, or prove, can rule a size out: give it --max-items.")
+        return paragraphs(_known(goal), " ".join(ways))
+    if takes("auto", goal):
+        ways.append("--strategy auto looks for larger counterexamples.")
+    if (goal.domain.max_value or 3) > 2:
+        ways.append("A small --max-value is quicker.")
+    if isinstance(goal, TextGoal) and goal.where is None:
+        ways.append('--where "m == 8" goes straight to one size.')
+    return paragraphs(_known(goal), " ".join(ways))
+
+
+def _known(goal: Goal) -> str | None:
+    """What the catalogue says, if it speaks of this very class."""
+    if statements.restrictions(goal) or goal.shown_by_allocation:
+        return None
+    if isinstance(goal, EnvyGoal):
+        notion, c, consensus = goal.fairness.notion.name, goal.c, goal.fairness.consensus
+    else:
+        notion, c, consensus = str(goal.fairness), 1, False
+    known = frontier(
+        goal.domain.name,
+        goal.people,
+        c=c,
+        notion=notion,
+        consensus=consensus,
+        groups=goal.groups,
+        max_value=goal.domain.max_value,
     )
-    caveat = (
-        "Smaller counterexamples may exist elsewhere."
-        if result.status == "minimal"
-        else "A limit was reached."
-    )
-    headline = (
-        f"{result.status}: {plural(result.steps, 'step')} taken, within {result.domain}. {sense}{caveat}"
-    )
-    return paragraphs(headline, instance_table(result.instance))
+    return known_in_words(known)
+
+
+def why_no_certificate(result: ResearchResult) -> str | None:
+    """For a theorem that came without one, where a limit is not the cause."""
+    if result.status not in (Status.HOLDS, Status.NONE):
+        return None
+    if isinstance(result._goal, TextGoal):
+        return (
+            "a theorem has a certificate only for EF-c and EFX, with no --where or --implies, "
+            "and no --nonnegative beside a graph"
+        )
+    return "z3 proved this, and it writes no proof. With --max-value, whole values get one"

@@ -10,10 +10,11 @@ from fairsearch.exporting.coq.instances import instance_theorem
 from fairsearch.exporting.coq.refutations import coq_refutation
 from fairsearch.exporting.coq.theorem import Theorem
 from fairsearch.formats.instances import load
+from fairsearch.model.domains import Domain
 from fairsearch.model.errors import InputError, brief
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import reduce
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.proving.method import Task
 from fairsearch.proving.methods.counting.method import METHOD as COUNTING
 from fairsearch.proving.methods.irreducible.multisets import settle_level
@@ -127,9 +128,9 @@ def _levels(family: Family, items: int) -> Iterator[str]:
 def _count(family: Family, items: int) -> list[dict[str, Any]]:
     """A counting proof of a claim that has a proof of another kind."""
     top = None if family.domain.startswith("binary") else family.max_value
-    goal = Goal.checked(family.domain, top, family.agents, Fairness(family.c))
+    goal = EnvyGoal(Domain.named(family.domain, top), family.agents, Fairness(family.c), max_items=items)
     resources = Resources.checked(_COUNTING_SECONDS, None, None, 1, None)
-    outcome = COUNTING.run(Task(goal, items, resources, seed=0, certify=True))
+    outcome = COUNTING.run(Task(goal, resources, seed=0, certify=True))
     if outcome.certificate is None:
         raise TooLarge(
             f"Coq needs a counting proof, and there is none: {outcome.reason or 'a ranking fails'}"

@@ -10,7 +10,7 @@ import numpy as np
 
 from fairsearch.finding.strategies.anneal import kernel
 from fairsearch.model.arrays import Array
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.compiling.native import native
 from fairsearch.verifier.family import Family
@@ -48,7 +48,7 @@ def _limits(family: Family, types: int, start: Array | None, chance: random.Rand
 
 
 class Annealer:
-    def __init__(self, goal: Goal, copies: list[int], start: Array | None, chance: random.Random) -> None:
+    def __init__(self, goal: EnvyGoal, copies: list[int], start: Array | None, chance: random.Random) -> None:
         family, n, types, rows = goal.family, goal.agents, len(copies), len(goal.family.rows)
         low, high = _limits(family, types, start, chance)
         drawn = np.random.default_rng(chance.getrandbits(64)).integers(low, high + 1)

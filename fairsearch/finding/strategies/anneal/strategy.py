@@ -8,7 +8,7 @@ from typing import Any
 from fairsearch.finding.attempt import Attempt, Nearest, found, run_attempts
 from fairsearch.finding.strategies.anneal.annealer import Annealer
 from fairsearch.finding.strategy import Request, Strategy
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.runtime.clock import Deadline
 
 MAX_POOL_ENTRIES = 40_000_000
@@ -20,7 +20,7 @@ def pool_entries(agents: int, copies: Any) -> int:
     return allocations * agents * max(len(copies), agents) if max(copies, default=0) < 128 else 2**63
 
 
-def _fewest_items(goal: Goal) -> int:
+def _fewest_items(goal: EnvyGoal) -> int:
     """With fewer, any even split is fair."""
     return goal.c + 1 if goal.domain.chores else goal.c * goal.agents + 1
 
@@ -66,9 +66,7 @@ def too_many_allocations(request: Request) -> bool:
 
 
 def _obstacle(request: Request) -> str | None:
-    if too_many_allocations(request):
-        return "lists all allocations, and there are too many: use --strategy auto"
-    return None
+    return "lists all allocations, and there are too many" if too_many_allocations(request) else None
 
 
 STRATEGY = Strategy("anneal", partial(run_attempts, anneal), _obstacle, any_goal=True)

@@ -16,7 +16,7 @@ import numpy as np
 from fairsearch.finding.strategies.auto.invariant import MAX_SIZE, InvariantInstance
 from fairsearch.finding.strategies.auto.moves import FINE
 from fairsearch.model.arrays import Array
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 
 SAMPLE = 200  # Where more allocations are fair, a step goes by a sample with about so many.
 
@@ -28,7 +28,7 @@ _GAIN_PER_SWEEP, _MEMORY = 7.0, 0.975
 _NEARLY_BEST, _STALLED_SWEEPS = 1.2, 20
 
 
-def value_range(goal: Goal) -> range:
+def value_range(goal: EnvyGoal) -> range:
     """The values that rows may take. Raising a zero a little ends no envy, so fine rows have none."""
     chores = goal.domain.chores and not goal.domain.binary
     fitting = 2**15 // MAX_SIZE // (1 + chores) - 1

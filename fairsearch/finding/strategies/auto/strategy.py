@@ -16,12 +16,13 @@ from fairsearch.finding.strategies.auto.listing import LISTING
 from fairsearch.finding.strategies.auto.position import Guide
 from fairsearch.finding.strategies.auto.small_values import lower_values
 from fairsearch.finding.strategies.choice import ShortJob, jobs_of_auto
-from fairsearch.finding.strategy import Finding, Request, Strategy
+from fairsearch.finding.strategy import Request, Strategy
 from fairsearch.model.arrays import magnitude
 from fairsearch.model.domains import LARGEST_MAX_VALUE, Domain
 from fairsearch.model.errors import InputError
+from fairsearch.model.status import Status
 from fairsearch.proving.cases import FOUND
-from fairsearch.proving.methods.irreducible.method import enumerable
+from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Campaign, Resources
 from fairsearch.runtime.campaigns.jobs import Job, Record
 from fairsearch.runtime.progress import Progress
@@ -63,29 +64,29 @@ def _obstacle(request: Request) -> str | None:
     return None if jobs else "lists bundles or allocations, and there are too many"
 
 
-def _run(request: Request, resources: Resources) -> Finding:
+def _run(request: Request, resources: Resources) -> Outcome:
     free = not (request.jobs or request.copies or request.seeded)
-    proved = _by_complete(request, resources, _COMPLETE_SECONDS) if free else Finding()
-    if proved.status != "unknown":
+    proved = _by_complete(request, resources, _COMPLETE_SECONDS) if free else Outcome()
+    if proved.status is not Status.UNKNOWN:
         return proved
-    finding = _Scheduler(request, resources).run()
-    if free and finding.instance:
-        smaller = replace(request, max_items=sum(finding.instance.copies))
-        if (fewest := _by_complete(smaller, resources, _MINIMAL_SECONDS)).status == "found":
-            return replace(fewest, jobs=finding.jobs + fewest.jobs)
-    return replace(finding, none_up_to=proved.none_up_to)
+    outcome = _Scheduler(request, resources).run()
+    if free and outcome.instance:
+        smaller = replace(request, goal=replace(request.goal, max_items=sum(outcome.instance.copies)))
+        if (fewest := _by_complete(smaller, resources, _MINIMAL_SECONDS)).status is Status.FOUND:
+            return replace(fewest, jobs=outcome.jobs + fewest.jobs)
+    return outcome.after(proved)
 
 
-def _by_complete(request: Request, resources: Resources, seconds: float) -> Finding:
+def _by_complete(request: Request, resources: Resources, seconds: float) -> Outcome:
     """The complete search, for a part of the time and outside the campaign, if it can hope to finish."""
     request, items = _with_values(request, None), request.max_items
     goal = request.goal
     allocations = 100_000 if goal.domain.max_value == 1 else 5_000
-    if (goal.agents <= 3 and enumerable(goal)) or (items and goal.agents ** min(items, 20) <= allocations):
+    if complete.covers_any_size(goal) or (items and goal.agents ** min(items, 20) <= allocations):
         deadline = resources.deadline.within(min(seconds, resources.deadline.left / 2))
         with suppress(InputError):  # Over the reals it may need a solver that is not installed.
             return complete.STRATEGY.run(request, replace(resources, deadline=deadline, path=None))
-    return Finding()
+    return Outcome()
 
 
 class _Scheduler:
@@ -105,7 +106,7 @@ class _Scheduler:
         self._best: tuple[bool, float, str] | None = None
         self._find: Record | None = None
 
-    def run(self) -> Finding:
+    def run(self) -> Outcome:
         request, resources = self._request, self._resources
         with Campaign(resources, settings(request)) as campaign:
 
@@ -128,7 +129,7 @@ class _Scheduler:
                     attempt = Attempt(**vars(replace(request, seconds=seconds)), number=0)
                     campaign.add(f"lower the values for {seconds} s", partial(lower_values, attempt, result))
         if not self._find:
-            return Finding(best=self._best and self._best[2], jobs=campaign.finished)
+            return Outcome(best=self._best and self._best[2], jobs=campaign.finished)
         resources.report(Progress("certifying a counterexample", campaign.finished, request.jobs))
         return replace(confirmed(request, self._find | lowered, resources), jobs=campaign.finished)
 

@@ -11,8 +11,9 @@ from fairsearch.constructions.construct import hub
 from fairsearch.constructions.setsystems import SetSystem
 from fairsearch.finding.attempt import Attempt, Nearest, found, run_attempts
 from fairsearch.finding.strategies.hub.signed import find_signed_hub
-from fairsearch.finding.strategy import Finding, Request, Strategy
+from fairsearch.finding.strategy import Request, Strategy
 from fairsearch.model.arrays import Array
+from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Resources
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.workers import preload
@@ -95,7 +96,7 @@ def _obstacle(request: Request) -> str | None:
     return "chooses its own copies, so it cannot start from these" if request.copies else None
 
 
-def _run(request: Request, resources: Resources) -> Finding:
+def _run(request: Request, resources: Resources) -> Outcome:
     preload(cpsat.MODULE)
     return run_attempts(search_hubs, request, resources)
 

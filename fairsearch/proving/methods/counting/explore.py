@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fairsearch.proving.cases import FOUND, OPEN, REFUTED
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.proving.methods.counting.branching import branch
 from fairsearch.proving.methods.counting.case_tables import CaseTables
 from fairsearch.proving.methods.counting.game import Game
@@ -30,7 +30,7 @@ class _Visit:
 
 
 def explore(
-    goal: Goal, items: int, routes: list[Route], effort: int, certify: bool, seed: int
+    goal: EnvyGoal, items: int, routes: list[Route], effort: int, certify: bool, seed: int
 ) -> dict[str, Any]:
     """The proof's `steps` so far and, if the job is left `open`, in `rest` the routes of each job to follow.
 

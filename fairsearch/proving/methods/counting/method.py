@@ -8,13 +8,12 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
-import numpy as np
-
 from fairsearch.proving.cases import FOUND
-from fairsearch.proving.goal import Goal
-from fairsearch.proving.method import Method, Outcome, Task
+from fairsearch.proving.goal import EnvyGoal
+from fairsearch.proving.method import Method, Task
 from fairsearch.proving.methods.counting.explore import STUCK, Route, explore
 from fairsearch.proving.methods.counting.kernel import KERNELS
+from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Campaign
 from fairsearch.runtime.campaigns.jobs import Record
 from fairsearch.runtime.compiling.native import is_compiled, native
@@ -31,9 +30,11 @@ _MOST_ITEMS = 13
 _MOST_COMPARED = 100_000_000
 
 
-def _suits(task: Task) -> bool:
+def _suits(task: Task[EnvyGoal]) -> bool:
     goal = task.goal
-    if not task.items or task.conflicts or goal.domain.chores or not 2 <= goal.agents <= MAX_AGENTS:
+    if not goal.family.plain or goal.domain.chores or not 2 <= goal.agents <= MAX_AGENTS:
+        return False
+    if not task.items or task.conflicts:
         return False
     top = goal.domain.max_value
     if top is not None and (goal.fairness.consensus or goal.c == 0):
@@ -44,7 +45,7 @@ def _suits(task: Task) -> bool:
         return all(key.startswith(_KEY) for key in campaign.recorded()[:1])
 
 
-def _fits(goal: Goal, items: int) -> bool:
+def _fits(goal: EnvyGoal, items: int) -> bool:
     """Whether the tables of a case with no symmetry left take at most some hundreds of megabytes."""
     small, extra = divmod(items, goal.agents)
     deals = math.factorial(items) // (math.factorial(small) ** goal.agents * (small + 1) ** extra)
@@ -52,14 +53,14 @@ def _fits(goal: Goal, items: int) -> bool:
     return items <= _MOST_ITEMS and compared <= _MOST_COMPARED
 
 
-def _quicker_by_z3(task: Task, size: int) -> bool:
+def _quicker_by_z3(task: Task[EnvyGoal], size: int) -> bool:
     """Three agents have large bundles, on which the bound for rankings is loose."""
     goal = task.goal
     hard = goal.family.real and goal.agents == 3 and goal.c == 1 and size > _MOST_ITEMS_FOR_THREE
     return hard and not task.certify and find_spec("z3") is not None
 
 
-def _run(task: Task) -> Outcome:
+def _run(task: Task[EnvyGoal]) -> Outcome:
     """Only the last size's proof is needed. The others make a find minimal, and a time-out informative."""
     items = task.items or 0
     steps: list[Any] = []
@@ -77,7 +78,7 @@ def _run(task: Task) -> Outcome:
     return Outcome(items, certificate=certificate, jobs=campaign.finished)
 
 
-def _settle(task: Task, size: int, campaign: Campaign) -> list[Any] | Outcome:
+def _settle(task: Task[EnvyGoal], size: int, campaign: Campaign) -> list[Any] | Outcome:
     """The steps of this size's proof, or how the run ends without one."""
     unsettled = Outcome(size - 1, reason=f"{size} items were not settled within the limits")
     if not _fits(task.goal, size) or _quicker_by_z3(task, size):
@@ -85,7 +86,7 @@ def _settle(task: Task, size: int, campaign: Campaign) -> list[Any] | Outcome:
     results = {}
     for key, result in _results(task, size, campaign):
         if result["outcome"] == FOUND:
-            return Outcome(size - 1, task.goal.tensor(np.array(result["rows"])))
+            return Outcome(size - 1, instance=task.goal.merged_instance(task.goal.tensor(result["rows"])))
         if result["outcome"] == STUCK:
             return Outcome(
                 size - 1, reason=f"counting neither proves {size} items nor finds a counterexample"
@@ -95,13 +96,13 @@ def _settle(task: Task, size: int, campaign: Campaign) -> list[Any] | Outcome:
     return unsettled if steps is None else steps
 
 
-def _key(task: Task, size: int, routes: list[Route]) -> str:
+def _key(task: Task[EnvyGoal], size: int, routes: list[Route]) -> str:
     # A campaign over real values does not record whether a certificate is wanted, so its keys do.
     case = hashlib.sha256(repr(routes).encode()).hexdigest()[:32]
     return f"{_KEY}{' with steps' * task.certify}, {size} items: {case}"
 
 
-def _results(task: Task, size: int, campaign: Campaign) -> Iterator[tuple[str, Record]]:
+def _results(task: Task[EnvyGoal], size: int, campaign: Campaign) -> Iterator[tuple[str, Record]]:
     generations: dict[str, int] = {}
 
     def add(routes: list[Route], generation: int) -> None:
@@ -124,7 +125,7 @@ def _results(task: Task, size: int, campaign: Campaign) -> Iterator[tuple[str, R
             )
 
 
-def _joined(task: Task, size: int, results: dict[str, Record]) -> list[Any] | None:
+def _joined(task: Task[EnvyGoal], size: int, results: dict[str, Record]) -> list[Any] | None:
     """The steps of all jobs in the tree's order, or None if a job is missing."""
     steps: list[Any] = []
     jobs: list[list[Route]] = [[[]]]
@@ -136,4 +137,4 @@ def _joined(task: Task, size: int, results: dict[str, Record]) -> list[Any] | No
     return steps
 
 
-METHOD = Method("counting", _suits, _run)
+METHOD = Method("counting", EnvyGoal, _suits, _run)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import EnvyGoal
 from fairsearch.proving.oracle import Oracle
 from fairsearch.verifier.cases import Case
 
@@ -10,7 +10,7 @@ _DRAWS = 200
 _TOP_VALUE = 1_000
 
 
-def counterexample(goal: Goal, case: Case, chance: np.random.Generator) -> list[list[int]] | None:
+def counterexample(goal: EnvyGoal, case: Case, chance: np.random.Generator) -> list[list[int]] | None:
     """Rows that the case allows and that leave no fair allocation, if a few draws find some."""
     oracle = Oracle(goal, case.items)
     for _ in range(_DRAWS):

@@ -4,9 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from fairsearch.proving.cases import FOUND
-from fairsearch.proving.goal import Goal
-from fairsearch.proving.method import Method, Outcome, Task
+from fairsearch.proving.goal import EnvyGoal
+from fairsearch.proving.method import Method, Task
 from fairsearch.proving.methods.irreducible import multisets
+from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.progress import Progress
 from fairsearch.runtime.workers import call
 from fairsearch.verifier.certificate import check_certificate
@@ -16,21 +17,20 @@ _MOST_ITEMS_BY_SIZE = 5
 _MOST_MEMBERS = 5
 
 
-def enumerable(goal: Goal) -> bool:
-    small = goal.domain.max_value == 1 and not goal.texts
-    return small and multisets.count_types(goal.family) <= multisets.MAX_TYPES
+def enumerable(goal: EnvyGoal) -> bool:
+    return goal.domain.max_value == 1 and multisets.count_types(goal.family) <= multisets.MAX_TYPES
 
 
-def _merging(goal: Goal) -> bool:
+def _merging(goal: EnvyGoal) -> bool:
     return multisets.count_types(goal.family) > _MOST_TYPES_UNMERGED
 
 
-def _few(goal: Goal) -> bool:
+def _few(goal: EnvyGoal) -> bool:
     """Whether the lists are sure to end soon. A graph or groups allow more agents with as few types."""
     return not _merging(goal) and goal.agents <= 3 and sum(goal.groups or []) <= _MOST_MEMBERS
 
 
-def _suits(task: Task) -> bool:
+def _suits(task: Task[EnvyGoal]) -> bool:
     if not enumerable(task.goal) or task.items is None:
         return enumerable(task.goal)
     # It is the quicker proof here, unless the caller wants the cases themselves.
@@ -39,7 +39,7 @@ def _suits(task: Task) -> bool:
     return not wants_cases and task.items > _MOST_ITEMS_BY_SIZE and _few(task.goal)
 
 
-def _run(task: Task) -> Outcome:
+def _run(task: Task[EnvyGoal]) -> Outcome:
     goal, resources = task.goal, task.resources
     words: list[str] = []
     counts, kept = [1], ""
@@ -55,15 +55,15 @@ def _run(task: Task) -> Outcome:
                     outcome, reason=f"the multisets of size {size} were not settled within the limits"
                 )
             if level["outcome"] == FOUND:
-                return replace(outcome, tensor=goal.tensor(level["rows"]))
+                return replace(outcome, instance=goal.merged_instance(goal.tensor(level["rows"])))
             words.append(level["words"])
             counts, kept = counts + [level["irreducible"]] * bool(level["irreducible"]), level["kept"]
             outcome = replace(outcome, cleared=size, irreducible=tuple(counts))
             resources.report(Progress(f"{level['irreducible']:,} irreducible multisets of size {size}"))
     certificate = goal.holds_certificate(None, {"levels": words})
     if call(partial(check_certificate, certificate), resources.deadline) is None:
-        return replace(outcome, reason="time ran out while the proof was being checked")
+        return replace(outcome, reason="the proof was not checked within the limits")
     return replace(outcome, cleared=None, certificate=certificate)
 
 
-METHOD = Method("irreducible", _suits, _run, any_goal=True)
+METHOD = Method("irreducible", EnvyGoal, _suits, _run)

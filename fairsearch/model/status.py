@@ -1,0 +1,23 @@
+"""How a question ended."""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    """A result's `status`. Each member is its own name in small letters, and compares and prints as that.
+
+    >>> Status.NONE == "none", Status.NONE
+    (True, 'none')
+    """
+
+    UNKNOWN = "unknown"  # Any question: a limit came first. It never means "no".
+    NONE = "none"  # `solve`: no allocation is fair. `search`: there is no counterexample.
+    EXISTS = "exists"  # `solve`: a fair allocation is in the result.
+    OPTIMAL = "optimal"  # `solve`, `wdisc`: the bounds have met.
+    FOUND = "found"  # `search`: a counterexample is in the result.
+    HOLDS = "holds"  # `prove`: there is no counterexample.
+    FAILS = "fails"  # `prove`: a counterexample is in the result.
+    MINIMAL = "minimal"  # `shrink`: no single step leads to a smaller counterexample.
+
+    def __repr__(self) -> str:
+        return repr(self.value)
