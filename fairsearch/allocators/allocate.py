@@ -13,6 +13,7 @@ from fairsearch.allocators.discrepancy.tabu_kernel import round_by_tabu
 from fairsearch.allocators.local_search.search import descend, spread_evenly
 from fairsearch.allocators.local_search.swap_kernel import swap_search
 from fairsearch.allocators.mechanisms import Balanced
+from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.formats.timed import load_within
 from fairsearch.model.allocation import Allocation, named
 from fairsearch.model.arguments import one_of, whole
@@ -105,6 +106,7 @@ def allocate(
     except LoadTimeout:
         return unknown(seconds=deadline.elapsed)
     instance._refuse_groups("allocate")
+    warn_of_omissions(instance, Fairness(0))
     results = partial(_results, instance, method, seed, polish)
     reached: list[AllocateResult] = []
 

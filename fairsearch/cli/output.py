@@ -104,14 +104,17 @@ def attempt(writing: Callable[[], int | None]) -> int:
         return failed(error)
 
 
-def write_certificate(certificate: "Certificate | None", path: str | None, status: str, why_not: str | None = None) -> int:
+def write_certificate(
+    certificate: "Certificate | None", path: str | None, status: str, why_not: str | None = None
+) -> int:
     """Write the certificate if one was asked for. Returns the exit code: a missing one is a limit reached."""
     from fairsearch.formats.certificates import save_certificate
 
     if path is not None and certificate is not None:
         save_certificate(certificate, path)
     elif path is not None:
-        note(f"no certificate was written to {path}: {why_not or 'there is no checkable proof within the limits'}")
+        why_not = why_not or "there is no checkable proof within the limits"
+        note(f"no certificate was written to {path}: {why_not}")
         return UNKNOWN
     return UNKNOWN if status == "unknown" else ANSWERED
 

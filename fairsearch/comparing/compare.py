@@ -11,6 +11,7 @@ from fairsearch.allocators.allocate import METHODS, SPOILT, allocate
 from fairsearch.comparing.rows import CompareResult, Comparison, require_table_path, save_rows
 from fairsearch.constructions.construct import NAMES, construct
 from fairsearch.constructions.generate import FAMILIES, generate
+from fairsearch.fairness.omissions import IGNORES_WEIGHTS, warn_of_omissions
 from fairsearch.formats.instances import load
 from fairsearch.formats.text import is_path
 from fairsearch.model.arguments import one_of, whole
@@ -178,6 +179,7 @@ def _cases(
         label = str(source) if is_path(source) else f"instance {number}"
         instance = load(source)
         instance._refuse_groups(f"{label}: compare")
+        warn_of_omissions(instance, Fairness(0))
         yield from (_Case(label, seed, partial(load, instance)) for seed in seeds)
     if family is None:
         if agents or items:
@@ -198,7 +200,7 @@ def _measure(
 ) -> Iterator[list[Comparison]]:
     """The case's rows so far, after each method and after the exact solver."""
     instance = case.build()
-    warnings.filterwarnings("ignore", SPOILT)  # `compare` has said it once.
+    warnings.filterwarnings("ignore", f"{SPOILT}|.*{IGNORES_WEIGHTS}")  # `compare` has said these once.
     rows: list[Comparison] = []
 
     def bounded(lower: int, uppers: list[int]) -> list[Comparison]:

@@ -9,6 +9,7 @@ from fairsearch.exporting.formulas import instance_formula
 from fairsearch.exporting.lrat.families import family_text
 from fairsearch.exporting.lrat.refutations import refutation_text
 from fairsearch.exporting.qdimacs import qdimacs
+from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.formats.instances import load
 from fairsearch.formats.sources import certificate_or_instance
 from fairsearch.formats.text import located, suffix
@@ -104,6 +105,7 @@ def _from_source(source: Any, format: str, asked: dict[str, Any]) -> str:
     if not isinstance(source, dict):
         if format in ("lrat", "coq"):
             raise InputError(f"{format}: give a certificate, such as solve --certificate writes")
+        warn_of_omissions(source, _fairness(asked))
         return instance_formula(Question(reduce(source), _fairness(asked)), format)
     claim = source["claim"]
     require(isinstance(claim, dict), "the claim is not an object")

@@ -15,6 +15,8 @@ from fairsearch.verifier.notions.terms import Term, Terms
 from fairsearch.verifier.notions.words import World
 from fairsearch.verifier.reading import Rejected
 
+IGNORES_WEIGHTS = "ignores the instance's weights"
+
 _TRIAL_SIZE = 3  # Agents and items.
 _TRIAL_STEPS = 300_000
 
@@ -23,10 +25,7 @@ def warn_of_omissions(instance: Instance, notion: Fairness | Notion) -> None:
     words = notion.program.words if isinstance(notion, Notion) else ()
     if len(set(instance.weights or ())) > 1 and "weight" not in words:
         name = notion if isinstance(notion, Notion) or not notion.notion.graded else "EF-c"
-        warn(
-            f"{name} ignores the instance's weights. The notion wef1 uses them, "
-            "and so can a text of your own, as weight(i)"
-        )
+        warn(f"{name} {IGNORES_WEIGHTS}. The notion wef1 uses them, and so can a text of yours, as weight(i)")
     if isinstance(notion, Notion) and instance.model == "externalities":
         size = min(len(instance.agents), _TRIAL_SIZE), min(sum(instance.copies), _TRIAL_SIZE)
         texts = notion.program.texts

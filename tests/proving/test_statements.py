@@ -218,6 +218,16 @@ def test_a_notion_that_ignores_weights_says_so(notion):
             ask()
 
 
+def test_the_commands_for_ef_c_alone_say_it_once(cli):
+    for command in (
+        "allocate --method random",
+        "compare --method random",
+        "export --format dimacs",
+        "shrink --c 2",
+    ):
+        assert cli(*command.split(), FAULTS / "weights.csv").err.count("ignores the instance's weights") == 1
+
+
 @pytest.mark.parametrize(
     "expression",
     [
