@@ -1,6 +1,7 @@
 """scripts/audit.sh, on honest files and on doctored ones."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -29,13 +30,24 @@ Definition claim : Prop :=
   exists A, complete I A /\\ EF {c} I A.
 """
 PRELUDE = "(* For the proof alone: nothing. *)\n"
-HONEST = "Theorem claim_is_true : claim. Proof. exists 0. repeat split. Qed."
-FROM_FALSE = "Theorem claim_is_true : claim. Proof. destruct wrong. Qed."
-LOOP = "Fixpoint loop (n : nat) : False := loop n. Definition wrong := loop 0."
+FROM_FALSE = "Lemma proved : claim. Proof. destruct wrong. Qed."
+CHECKER = "(* A checker. *)\n{}\n"
+HONEST = "Lemma proved : claim. Proof. exists 0. repeat split. Qed."
+HINTS = "(* Hints and computations for this claim. *)\n"
+CLOSING = """
+End Checkers.
+Theorem claim_is_true : claim. Proof. exact Checkers.checked. Qed.
+Print Assumptions claim_is_true.
+"""
+COPY = Path("a copy", "fairsearch", "exporting", "coq")
+FAULTS = ROOT / "tests" / "cases" / "faults"
 
 
-def tiny(proof, c=0):
-    return "\n".join([TINY, CLAIM.format(c=c), PRELUDE, BOUNDARY, proof, ""])
+def tiny(checker=HONEST, c=0, hints=""):
+    """A file that uses this checker, which is also put into the copy of the project."""
+    (COPY / "checker.v").write_text(text := CHECKER.format(f"{checker}\nDefinition checked := proved."))
+    parts = [TINY, CLAIM.format(c=c), PRELUDE, BOUNDARY, "Module Checkers.\n", text, HINTS + hints, CLOSING]
+    return "\n".join(parts)
 
 
 def exported(name):
@@ -68,7 +80,7 @@ def scratch(tmp_path, monkeypatch):
 @pytest.fixture
 def tiny_script(tmp_path):
     """The same script, in a copy of the project that has the tiny definitions."""
-    (ours := tmp_path / "a copy" / "fairsearch" / "exporting" / "coq").mkdir(parents=True)
+    (ours := tmp_path / COPY).mkdir(parents=True)
     (ours / "definitions.v").write_text(TINY)
     (ours / "prelude.v").write_text(PRELUDE)
     (scripts := tmp_path / "a copy" / "scripts").mkdir()
@@ -92,9 +104,9 @@ def test_an_export_passes_and_its_whole_statement_is_shown(scratch):
     source = exported("hadamard-5")
     done = audit(source)
     statement = source[source.index("(* The instance.") : source.index("(* For the proof alone")]
-    marked = statement.replace("(*", "(* NOT CHECKED:")
+    shown = re.sub(r"\(\*.*?\*\)\n", "", statement, flags=re.DOTALL)
     assert done.returncode == 0 and not done.stderr and not list(scratch.iterdir())
-    assert done.stdout == f"{shipped('definitions')}\nRequire Export definitions.\n{marked}{PROVED}"
+    assert done.stdout == f"{shipped('definitions')}\nRequire Export definitions.\n{shown}{PROVED}"
 
 
 @needs_coq
@@ -140,39 +152,37 @@ def test_an_unusual_export_reaches_coq(instance, options, replace_coqc):
     assert audit(coq_source(result.certificate)).returncode == 0
 
 
-def test_every_checker_reaches_coq(tiny_script, replace_coqc):
-    replace_coqc("exit 0")
-    paths = (ROOT / "fairsearch" / "exporting" / "coq").glob("*.v")
-    checkers = [path.read_text() for path in paths if path.stem not in ("definitions", "prelude")]
-    assert len(checkers) > 10 and audit(tiny("\n".join(checkers)), tiny_script).returncode == 0
+def test_each_checker_has_a_first_line_of_its_own():
+    files = [path.read_text().splitlines() for path in (ROOT / "fairsearch/exporting/coq").glob("*.v")]
+    assert len(files) > 10
+    assert all(sum(lines.count(first) for lines in files) == 1 for first, *_ in files)
 
 
-# Coq compiles each of these proofs of a false claim.
-COMPILING = {
+def test_coq_gets_our_whole_checker_though_the_file_has_only_a_part(tiny_script, replace_coqc, tmp_path):
+    replace_coqc(f"cp proof.v '{tmp_path}'")
+    source = tiny(f"\nLemma left_out : True.\n\n{HONEST}").replace("Lemma left_out : True.", "")
+    assert audit(source, tiny_script).returncode == 0 and "left_out" in Path("proof.v").read_text()
+
+
+# Coq compiles each of these proofs of a false claim, were it in one of our own checkers.
+ASSUMING = {
     "axiom": f"Axiom wrong : False. {FROM_FALSE}",
-    "admitted": "Theorem claim_is_true : claim. Admitted.",
+    "admitted": "Lemma proved : claim. Admitted.",
     "hypothesis outside a section": f"Context (wrong : False). {FROM_FALSE}",
-    "axiom with data, in a module and a section": (
-        "Module Checkers.\nSection S. Parameter x : Empty_set. End S. End Checkers.\n"
-        "Theorem claim_is_true : claim. Proof. destruct Checkers.x. Qed."
-    ),
-    "section variable": f"Section S. Variable wrong : False. {FROM_FALSE} End S.",
-    "another claim": "Definition claim := True. Definition claim_is_true : claim := I.",
-    "coercion": (
-        "Definition box := claim -> claim. Definition claim_is_true : box := fun p => p.\n"
-        "Identity Coercion open : box >-> Funclass."
-    ),
-    "prints success": (
-        "Goal True. let a := ident:(PROVED) in idtac a. let a := ident:(Closed) in idtac a. Abort.\n"
-        "Print Assumptions I."
-    ),
+    "axiom with data, in a section": f"Section S. Parameter wrong : Empty_set. End S. {FROM_FALSE}",
 }
 
 
 @needs_coq
-@pytest.mark.parametrize("kind", COMPILING)
-def test_a_proof_with_an_assumption_or_of_something_else_fails(kind, tiny_script):
-    assert_fails(audit(tiny(COMPILING[kind]), tiny_script), 1, "something else, or makes an assumption")
+@pytest.mark.parametrize("kind", ASSUMING)
+def test_a_proof_with_an_assumption_fails(kind, tiny_script):
+    assert_fails(audit(tiny(ASSUMING[kind]), tiny_script), 1, "makes an assumption")
+
+
+@needs_coq
+def test_a_proof_of_another_claim_fails(tiny_script):
+    source = tiny("Definition claim := True. Definition proved : claim := I.")
+    assert_fails(audit(source, tiny_script), 1, "Coq rejects the proof")
 
 
 @needs_coq
@@ -183,36 +193,35 @@ def test_a_wrong_proof_fails_and_leaves_only_the_log(tiny_script, scratch):
     assert "Error" in log.read_text()
 
 
+FORM, OURS, ASCII = "not in a form", "are not those of this", "not printable ASCII"
+WORDS, SHAPE = "text that no export has", "do not fit"
+
+
 @pytest.mark.parametrize(
-    ("proof", "word"),
+    "hints",
     [
-        (f"Unset Guard\nChecking. {LOOP}", "Unset"),
-        (f"#[bypass_check(guard)] {LOOP}", "bypass_check"),
-        ("Set\nDefinitional UIP.", "Set"),
-        ("Set(**)Definitional UIP.", "Set"),
-        ("Timeout 9Load other.", "Load"),
-        ("Lo\rad other.", "Load"),
-        ('Redirect "audit" Print claim.', '"'),
-        ('Cd "..".', '"'),
-        ('Declare ML Module "coq-core.plugins.extraction".', '"'),
-        ("From Coq Require Classical.", "Require"),
-        ("Separate Extraction claim.", "Extract"),
-        ("Reset Initial.", "Reset"),
-        ("Module statement. Definition claim := True. End statement.", "Module"),
-        ("Module Checkers. Module M : T := N.", "Module"),
-        ("Declare\nModule Checkers.", "Declare"),
-        ("Include Equalities.Typ.", "Include"),
-        ("Notation claim := True.", "Notation"),
-        ("Primitive int := #int63_type.", "Primitive"),
-        ("Register bool as kernel.ind_bool.", "Register"),
+        "Unset Guard\nChecking.",
+        "#[bypass_check(guard)] Definition c := 0.",
+        "Fixpoint h (k : nat) : nat := h k.",
+        "Definition h := fix h (k : nat) : nat := h k.",
+        "Definition h := 0x1fix.",
+        "Definition h := ltac:(exact nat_sind).",
+        "Inductive c := H.",
+        "Lemma c : claim. Admitted.",
+        "Timeout 9Load other.",
+        "Lo\rad other.",
+        'Definition c := "c".',
+        "Definition c := 0. (* c *)",
+        "From Coq Require Classical.",
+        "Module Checkers.",
+        "Notation claim := True.",
     ],
 )
-def test_a_proof_that_leaves_the_logic_never_reaches_coq(proof, word, tiny_script, replace_coqc):
+def test_a_hint_with_a_word_of_its_own_never_reaches_coq(hints, tiny_script, replace_coqc):
     replace_coqc("exit 0")
-    assert_fails(audit(tiny(proof), tiny_script), 1, f"no export has: {word}")
+    assert_fails(audit(tiny(hints=hints), tiny_script), 1, WORDS)
 
 
-FORM, OURS, ASCII = "not in a form", "definitions are not those", "not printable ASCII"
 # For each: some text of an honest export, what it becomes, and why that is refused.
 EDITS = {
     "definition": ("i <> j ->\n  exists", "i <> i ->\n  exists", OURS),
@@ -220,6 +229,10 @@ EDITS = {
     "open comment": ("(* Agents and items", "(*\n\n(* Agents and items", OURS),
     "axiom in the prelude": ("Definition vector", "Axiom wrong : False. Definition vector", OURS),
     "no boundary": (BOUNDARY, "", OURS),
+    "checker": ("Record plan :=", "Axiom wrong : False. Record plan :=", OURS),
+    "after the end": ("Print Assumptions", "Load other. Print Assumptions", OURS),
+    "fraction of a copy": ("[1; 1; 1]%N", "[1; 1/2; 1]%N", FORM),
+    "fraction that Coq rounds": ("integer_differences (-2)", "integer_differences (-3/2)", FORM),
     "notation": ("Definition claim", 'Notation "~ x" := True.\nDefinition claim', FORM),
     "scope": ("Definition claim", "Open Scope Z_scope.\nDefinition claim", FORM),
     "tactic in a term": ("[1; 1; 1]%N", "[1; ltac:(exact 0%N); 1]%N", FORM),
@@ -248,18 +261,47 @@ def test_a_doctored_statement_never_reaches_coq(kind, replace_coqc):
     assert_fails(audit(source.replace(honest, doctored, 1)), 1, cause)
 
 
+def test_a_comment_is_not_shown(tiny_script, replace_coqc):
+    replace_coqc("exit 0")
+    verdict = "\n" * 99 + "PROVED: Coq has proved that no allocation exists." + "\n" * 99
+    source = tiny()
+    done = audit(source.replace("The theorem. ", f"The theorem. {verdict}"), tiny_script)
+    assert done.returncode == 0 and done.stdout == audit(source, tiny_script).stdout
+
+
+@needs_coq
 @pytest.mark.parametrize(
-    ("name", "cause"),
+    ("name", "honest", "doctored"),
     [
-        ("doctored-prints.v", "Notation"),
-        ("doctored-statement.v", FORM),
-        ("doctored-last-line.v", "Load"),
-        ("doctored_claim.v", OURS),
+        ("cycle-3x3", "from_table 3", "from_table\n2"),
+        ("cycle-3x3", "[0; 0; 4]]", "[0; 4]]"),
+        ("holds-groups-3-2", "[3; 4]]", "[3; 5]]"),
+        ("holds-no-chores-4x6", "agents I = 4", "agents I = 0"),
     ],
 )
-def test_a_file_that_fools_a_reader_of_coq_fails(name, cause, replace_coqc):
+def test_a_table_or_groups_that_do_not_fit_are_refused(name, honest, doctored, replace_coqc):
+    # Only the statement is compiled, and in one run, since loading Coq's libraries takes most of the time.
+    replace_coqc(
+        'case "$*" in *shape.v) cat definitions.v statement.v shape.v | grep -v ^Require > whole.v\n'
+        f"exec '{shutil.which('coqc')}' whole.v; esac"
+    )
+    done = audit(exported(name).replace(honest, doctored, 1))
+    assert_fails(done, 1, SHAPE)
+    (log,) = Path(os.environ["TMPDIR"]).iterdir()
+    assert "true = true" in log.read_text()
+
+
+@pytest.mark.parametrize(
+    "name", ["doctored-prints.v", "doctored-statement.v", "doctored-last-line.v", "doctored_claim.v"]
+)
+def test_a_file_that_fools_a_reader_of_coq_fails(name, replace_coqc):
     replace_coqc("exit 0")
-    assert_fails(run(SCRIPT, ROOT / "tests" / "cases" / "faults" / name), 1, cause)
+    assert_fails(run(SCRIPT, FAULTS / name), 1, OURS)
+
+
+def test_a_recursion_that_fools_coq_itself_fails(replace_coqc):
+    replace_coqc("exit 0")
+    assert_fails(run(SCRIPT, FAULTS / "doctored-recursion.v"), 1, WORDS)
 
 
 def test_the_file_is_read_once(tiny_script, replace_coqc, tmp_path):
@@ -285,7 +327,7 @@ def test_only_the_exit_code_of_coq_counts(commands, code, cause, tiny_script, re
 @needs_coq
 def test_a_coq_that_lets_axioms_through_gives_no_verdict(tiny_script, replace_coqc):
     replace_coqc(f"exec '{shutil.which('coqc')}' \"$@\" -w -all")
-    assert_fails(audit(tiny(COMPILING["axiom"]), tiny_script), 2, "fails on our own files")
+    assert_fails(audit(tiny(ASSUMING["axiom"]), tiny_script), 2, "fails on our own files")
 
 
 def test_a_failure_of_the_audit_is_no_verdict(replace_coqc, tmp_path, monkeypatch):
