@@ -16,9 +16,24 @@ AGENTS, TABULATED, LAST_ITEM = range(2, 33), (*range(2, 10), 19, 20, 32), 500
 INTRODUCTION = """\
 # Catalogue
 
-What is known, and who has checked it. `scripts/catalogue.py` writes this page from [index.json](index.json);
-[The frontier](../docs/frontier.md#the-catalogue) explains the last columns, and how to check or add an entry.
-An instance's name links to the instance, and a claim to its certificate.
+This page lists what is known, and who has checked it. An entry is either an instance with no fair allocation,
+or a theorem that every instance of some size has one. The names of the theorems begin with `holds-`.
+
+Take the first row as an example. `additive-3x3` is an instance with 3 agents and 3 items that has no EF1
+allocation. Its name links to the instance, and its claim links to the certificate, which is the stored proof.
+Three programs have accepted that proof. In the column of agents, `2+2+2` means three groups of two.
+[The frontier](../docs/frontier.md#the-catalogue) explains the domains and the column "checked by", and says
+how to check or add an entry.
+
+The last column says where an entry comes from. Each command there runs as it is printed:
+
+- A `construct` command builds exactly the stored instance.
+- A `search` command looks for a counterexample with the entry's domain, agents, values and notion. It may find
+  another one than ours. Where the row says "heuristic", the search depends on chance and on the speed of the
+  machine. It may then find more items than the entry has, or nothing, so give it a `--time-limit`.
+- A `prove` command proves the theorem again. Add `--certificate FILE` to keep the proof.
+
+`scripts/catalogue.py` writes this page from [index.json](index.json).
 
 | entry | domain | agents | items | claim | checked by | source |
 |---|---|---|---|---|---|---|

@@ -5,6 +5,8 @@ import hashlib
 import json
 import math
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -24,6 +26,16 @@ ENTRIES = fairsearch.catalogue().entries
 ROWS = {row["name"]: row for row in index_rows()}
 # By the seconds that the index records. `scripts/catalogue.py check` verifies the slower ones too.
 QUICK = [e for e in ENTRIES if e.certificate and ROWS[e.name]["checks"]["verifier"]["seconds"] <= 3]
+# The entries whose `search` or `prove` takes well under a second.
+ANSWERED_AT_ONCE = """
+    additive-3x3 consensus-additive consensus-binary consensus-no-chores groups-3-3 groups-4-2
+    inefficient-3x2 no-ef-no-chores-2x1 no-ef-no-chores-3x1 no-ef1-additive-3x3 no-ef1-and-po-additive-3x2
+    no-efx-3x3 no-efx-3x5 no-efx-additive-3x3 no-eq1-no-chores-2x2 no-eq1-no-chores-3x2
+    no-gfs-no-chores-2x1 no-gfs-no-chores-3x1 no-prop-no-chores-2x1 no-prop-no-chores-3x1
+    no-propx-no-chores-3x1 no-sim-and-sa-ef1-additive-2x2 no-sim-and-sa-ef1-additive-3x2 on-a-cycle-3x3
+    unit-4x3 holds-binary-no-chores-3 holds-consensus-binary-no-chores-2 holds-efx-3x2
+    holds-efx-no-chores-3x4 holds-groups-3-2 holds-groups-5-1 holds-no-chores-4x6
+""".split()  # noqa: SIM905
 
 
 def named(entry):
@@ -81,11 +93,63 @@ def test_every_number_of_agents_from_six_to_the_first_hub_fails_with_no_chores()
     assert all(frontier("no-chores", agents).fails < math.inf for agents in range(6, 32))
 
 
-@pytest.mark.parametrize("agents", range(20, 33))
-def test_the_printed_command_builds_the_binary_entry(agents, cli):
-    entry = frontier("binary-no-chores", agents).fails_by
-    assert entry.items < 2 * agents and entry.status == "certified"
-    assert fairsearch.load(cli(*entry.source.strip("`").split()).json) == fairsearch.catalogue(entry.name)
+def printed_commands(entry):
+    """Whatever a source has in backquotes is a whole command."""
+    commands = [shlex.split(text) for text in re.findall("`(.*?)`", entry.source)]
+    assert all(command[0] == "fairsearch" for command in commands), entry.source
+    return [command[1:] for command in commands]
+
+
+def commands_named(*names):
+    return [
+        pytest.param(entry, command, id=entry.name)
+        for entry in ENTRIES
+        for command in printed_commands(entry)
+        if command[0] in names
+    ]
+
+
+def test_every_printed_command_is_of_a_kind_that_is_run_here():
+    printed = (MODELS / "README.md").read_text("utf-8").partition("| entry |")[2].count("`") // 2
+    assert len(commands_named("construct", "search", "prove")) == printed > 100
+
+
+@pytest.mark.parametrize(("entry", "command"), commands_named("construct"))
+def test_a_printed_construction_builds_the_very_instance(entry, command, cli):
+    assert fairsearch.load(cli(*command).json) == fairsearch.catalogue(entry.name)
+
+
+def require_the_class_of(entry, question):
+    assert re.search(rf"every {entry.domain} instance with {entry.agents} agents\b", question)
+    groups = re.search(r"in groups of ([\d, ]*\d)", question)
+    assert (groups and list(map(int, groups[1].split(",")))) == entry.groups
+    graph = re.search(r"along the directed (\w+)", question)
+    assert (graph[1] if graph else "") == "".join(re.findall(r"^on-a-(\w+)", entry.name))
+
+    bounded = re.search(r"up to (\d+) in size", question)
+    largest = 1 if entry.domain.startswith("binary") else bounded and int(bounded[1])
+    # An instance with whole values may come from a search over all real ones, unless its name has the bound.
+    if largest or entry.kind == "theorem" or entry.name.startswith(("max", "unit")):
+        assert largest == entry.max_value
+    most = re.search(r"at most (\d+) items", question)
+    if most or entry.kind == "theorem":
+        assert (most and int(most[1])) == entry.items
+
+    c = entry.claim.get("c", 0) - (entry.claim["kind"] == "optimal")
+    notion = "consensus " * entry.consensus + (f"ef-{c}" if entry.notion == "ef" else entry.notion)
+    assert question.lower().replace("'", "").endswith(f"has a complete {notion} allocation?")
+
+
+@pytest.mark.parametrize(("entry", "command"), commands_named("search", "prove"))
+def test_a_printed_search_or_proof_asks_about_the_class_of_its_entry(entry, command, cli):
+    if entry.name in ANSWERED_AT_ONCE:
+        result = cli(*command, "--json")
+        assert (result.code, result.json["status"]) == (0, "found" if entry.instance else "holds")
+        assert not entry.instance or result.json["items"] == entry.items
+    else:
+        result = cli(*command, "--json", "--time-limit", "0")
+        assert (result.code, result.json["status"]) == (3, "unknown")
+    require_the_class_of(entry, result.json["question"])
 
 
 @pytest.mark.parametrize(("name", "better"), superseded().items())
