@@ -1,5 +1,6 @@
 """Small kernels, which trust the places that they are given."""
 
+from fairsearch.runtime.compiling.bits import all_below, bit_of, has, highest, members, only, without, word_of
 from fairsearch.runtime.compiling.records import Ints, Longs, Record, Shorts, Variable
 from fairsearch.runtime.compiling.simd import load, store, total
 
@@ -37,3 +38,11 @@ def add_up(running: Sum, times: int) -> int:
 def overwrite(lanes: Lanes) -> int:
     lanes.at = 1
     return 0
+
+
+def spread(count: int, left_out: int, start: int, words: Longs) -> int:
+    """Add `start + k` to the set `words` for each k below `count` but one. Returns the greatest such k."""
+    word = without(all_below(count), left_out)
+    for k in members(word):
+        words[word_of(start + k)] |= bit_of(start + k)
+    return -1 if has(word, left_out) or word & only(left_out) else highest(word)

@@ -15,7 +15,18 @@ import numpy as np
 import pytest
 from helpers import ROOT, wait_until
 from packaging.requirements import Requirement
-from sample_kernels import READ, READ_VECTOR, WRITE, WRITE_VECTOR, Lanes, Sum, add_up, overwrite, touch
+from sample_kernels import (
+    READ,
+    READ_VECTOR,
+    WRITE,
+    WRITE_VECTOR,
+    Lanes,
+    Sum,
+    add_up,
+    overwrite,
+    spread,
+    touch,
+)
 
 from fairsearch.runtime.compiling import cache
 from fairsearch.runtime.compiling.native import bound, native
@@ -75,6 +86,13 @@ def test_arguments_go_by_name_in_any_order():
 def test_a_wrong_argument_is_refused(calling, change, message):
     with pytest.raises(TypeError, match=message):
         calling(**{name: value for name, value in (GOOD | change).items() if value is not None})
+
+
+@pytest.mark.parametrize(("count", "left_out"), [(2, 0), (9, 8), (63, 5), (64, 0), (64, 63)])
+def test_a_word_is_a_set_up_to_its_last_bit(count, left_out):
+    words, expected = np.zeros(2, np.int64), set(range(count)) - {left_out}
+    assert native(spread)(count=count, left_out=left_out, start=60, words=words) == max(expected)
+    assert set(np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little")) - 60) == expected
 
 
 def test_python_and_a_kernel_share_the_fields_of_a_record():

@@ -6,7 +6,7 @@ import llvmlite.binding as llvm
 import numba
 from numba.extending import register_jitable
 
-from fairsearch.runtime.compiling import simd
+from fairsearch.runtime.compiling.lowering import LOWERED
 from fairsearch.runtime.compiling.lowering_records import numba_type
 from fairsearch.runtime.compiling.target import ENTRY, ERROR_PATH, Kernel, functions, machine, parameters
 
@@ -16,7 +16,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": True}
 def compiled(kernel: Kernel, checked: bool) -> bytes:
     llvm.add_symbol(f"{ENTRY}_out_of_range", 1)  # numba links what it compiles, though nothing runs here.
     for function in functions(kernel):
-        if function.__module__ != simd.__name__:
+        if function not in LOWERED:
             register_jitable(forceinline=True, **_OPTIONS)(function)
     kinds = [numba_type(kind, checked) for kind in parameters(kernel).values()]
     callback = numba.cfunc(numba.int64(*kinds), **_OPTIONS)(kernel)

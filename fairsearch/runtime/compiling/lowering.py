@@ -1,4 +1,4 @@
-"""Teaches numba the operations of `simd.py`, and the checks of `bounds.py`."""
+"""Teaches numba the operations of `simd.py` and `bits.py`, and the checks of `bounds.py`."""
 
 import operator
 from collections.abc import Callable
@@ -7,14 +7,18 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import RefType, iternext_impl
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from fairsearch.runtime.compiling import simd
+from fairsearch.runtime.compiling import bits, simd
 from fairsearch.runtime.compiling.target import ENTRY
 
 Emit = Callable[..., Any]
 
+LOWERED: set[Any] = set()  # The functions that are defined here, so that their bodies are not compiled.
+
 _WORD, _INDEX = ir.IntType(64), ir.IntType(32)
+_NEVER_ZERO = ir.IntType(1)(1)  # A promise about the word whose zeros are counted.
 
 
 class _Vector(types.Type):
@@ -44,12 +48,26 @@ class CheckedPointer(types.CPointer):
 register_model(CheckedPointer)(models.PointerModel)
 
 
+class _Members(types.SimpleIteratorType):
+    """Points at the word of the members that are still to come."""
+
+    def __init__(self) -> None:
+        super().__init__("Members", types.int64)
+
+
+@register_model(_Members)
+class _MembersModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, members: _Members) -> None:
+        super().__init__(manager, members, _WORD.as_pointer())
+
+
 def _define(function: Any, first: type, arity: int, result: Callable[[Any], Any], emit: Emit) -> None:
     """`result` gives the result's type from the first argument's. `emit` gets whole numbers as 64 bits."""
 
     def typed(head: Any) -> Any:
         return result(head) if isinstance(head, first) else None
 
+    LOWERED.add(function)
     typers = (lambda a: typed(a), lambda a, b: typed(a), lambda a, b, c: typed(a))
     type_callable(function)(lambda context: typers[arity - 1])
 
@@ -177,8 +195,27 @@ def _whole(_: Any) -> Any:
     return types.int64
 
 
-def _ones(builder: Any, bits: Any) -> Any:
-    return _call(builder, "ctpop", bits.type, bits)
+def _ones(builder: Any, word: Any) -> Any:
+    return _call(builder, "ctpop", word.type, word)
+
+
+def _lowest(builder: Any, word: Any) -> Any:
+    return builder.cttz(word, _NEVER_ZERO)
+
+
+def _highest(builder: Any, word: Any) -> Any:
+    return builder.sub(_WORD(bits.WORD_BITS - 1), builder.ctlz(word, _NEVER_ZERO))
+
+
+@lower_builtin("iternext", _Members)
+@iternext_impl(RefType.UNTRACKED)
+def _next_member(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
+    word = builder.load(values[0])
+    some = builder.icmp_signed("!=", word, _WORD(0))
+    result.set_valid(some)
+    with builder.if_then(some):
+        result.yield_(_lowest(builder, word))
+        builder.store(builder.and_(word, builder.sub(word, _WORD(1))), values[0])  # Clears the lowest bit.
 
 
 for _name, _plain, _in_place in (
@@ -206,4 +243,6 @@ _define(simd.total, _Vector, 1, _whole, _reduced("add"))
 _define(simd.least, _Vector, 1, _whole, _reduced("smin"))
 _define(simd.ones, _Vector, 1, _same, _ones)
 _define(simd.ones, types.Integer, 1, _whole, _ones)
-_define(simd.lowest, types.Integer, 1, _whole, lambda builder, bits: builder.cttz(bits, ir.IntType(1)(1)))
+_define(simd.lowest, types.Integer, 1, _whole, _lowest)
+_define(bits.highest, types.Integer, 1, _whole, _highest)
+_define(bits.members, types.Integer, 1, lambda _: _Members(), cgutils.alloca_once_value)
