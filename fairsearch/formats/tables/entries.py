@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from fairsearch.formats.tables import doubts
+from fairsearch.formats.tables import advice, rules
 from fairsearch.formats.tables.cells import grouped, name_at, require_distinct, unquoted
 from fairsearch.formats.tables.grid import Grid, Trimmed
 from fairsearch.formats.tables.headings import names_copies
 from fairsearch.formats.tables.numbers import TRUTHS
 from fairsearch.formats.tables.reading import Reading
-from fairsearch.formats.tables.roles import Roles, decide
+from fairsearch.formats.tables.roles import Content, Lines, Roles
 from fairsearch.formats.tables.table import OTHERS, PAIRED, Table, find_table
 from fairsearch.formats.tables.values import TableNumbers
 from fairsearch.model.errors import InputError, brief, some
@@ -39,10 +39,10 @@ class _Entries:
 def from_grid(grid: Grid, reading: Reading) -> tuple[Instance, str, list[str]]:
     """The instance, how the table was read, and the doubts that remain."""
     table = find_table(grid, reading)
-    roles = decide(table, reading.rows)
+    roles = rules.decide(table)
     names = _names(table, roles)
-    entries = _by_value(table, roles, names) if roles.rows == "values" else _by_line(table, roles, names)
-    numbers = TableNumbers(table, roles, reading)
+    entries = _by_value(table, roles, names) if roles.long else _by_line(table, roles, names)
+    numbers = TableNumbers(table, roles)
     copies, impact = _copies_and_impact(table, roles, names, entries, numbers)
     agents = {agent: entries.places[agent, second] for agent, second in reversed(entries.cells)}
     agents = {agent: agents[agent] for agent, _ in entries.cells}
@@ -52,7 +52,7 @@ def from_grid(grid: Grid, reading: Reading) -> tuple[Instance, str, list[str]]:
     numbers.require_one_unit({cell for line in entries.cells.values() for cell in line.values()})
     lines = {key: dict(zip(line, map(numbers.value, line.values()))) for key, line in entries.cells.items()}
     values = _nested(lines, entries.places, agents, roles)
-    doubts.check(table, roles, reading, lines, agents, entries.items)
+    rules.doubt(table, roles, Content.of(lines, agents, entries.items))
     weights, order, homes = (_beside(table, roles, names, role) for role in ("weight", "order", "group"))
     seats = {agent: numbers.count(place, cell) for agent, (cell, place) in order.items()}
     members = sorted((agent for agent in agents if agent in homes), key=lambda agent: seats.get(agent, 0))
@@ -81,11 +81,11 @@ def _copies_and_impact(
         if found := _IMPACT.fullmatch(name):
             gains[name_at(place, found[1] or second)] = entries.cells.pop((name, second))
         elif _is_stock(table, roles, name, second, place):
-            advice = f"; if {brief(name)} is an agent, use {table.flag('keep', name)}"
+            remedy = f"; if {brief(name)} is an agent, use {table.flag('keep', name)}"
             for x, cell in entries.cells.pop((name, second)).items():
-                count = numbers.count(f"{place}, the copies of {brief(x)}", cell, advice)
+                count = numbers.count(f"{place}, the copies of {brief(x)}", cell, remedy)
                 if copies.setdefault(x, count) != count:
-                    raise InputError(f"{place}: {brief(x)} has other copies in an earlier row{advice}")
+                    raise InputError(f"{place}: {brief(x)} has other copies in an earlier row{remedy}")
     impact = {unquoted(j): {unquoted(x): numbers.value(row[x]) for x in row} for j, row in gains.items()}
     return copies, impact
 
@@ -97,7 +97,7 @@ def _names(table: Table, roles: Roles) -> Names:
     names = {role: [*map(tidy, table.cells(roles.of[role]))] for role in keys}
     if "group" in names:  # There, `show` labels the rows of copies and of impact.
         names["agent"] = [a or g * g.startswith("(") for g, a in zip(names["group"], names["agent"])]
-    outer = keys[:-1] if roles.paired or roles.rows == "values" else keys[: "group" in keys]
+    outer = keys[:-1] if roles.paired or roles.long else keys[: "group" in keys]
     for role in outer:
         filled = [*filter(None, names[role])]
         if len(filled) == len(table.body) or (role not in PAIRED and len(filled) > len({*filled})):
@@ -125,10 +125,10 @@ def _by_value(table: Table, roles: Roles, names: Names) -> _Entries:
     for (number, _), cell, key in zip(table.body, next(_columns(table, roles)), keys):
         agent, second, item = key
         if seen.setdefault(key, number) != number:
-            advice = "".join(table.pairs_advice(k, roles.of["agent"]) for k in roles.other if not second)
-            advice += "".join(table.namesakes_advice(k, roles.of["agent"]) for k in roles.other)
+            remedy = "".join(advice.on_pairs(table, k, roles.of["agent"]) for k in roles.other if not second)
+            remedy += "".join(advice.on_namesakes(table, k, roles.of["agent"]) for k in roles.other)
             said = ", ".join(map(brief, filter(None, key)))
-            raise InputError(f"row {number}: repeats row {seen[key]} ({said}){advice}")
+            raise InputError(f"row {number}: repeats row {seen[key]} ({said}){remedy}")
         if (agent, second) not in entries.cells:
             entries.cells[agent, second], entries.places[agent, second] = {}, f"row {number}"
         entries.cells[agent, second][item] = cell
@@ -155,8 +155,8 @@ def _by_line(table: Table, roles: Roles, names: Names) -> _Entries:
     for (agent, place), second, line in zip(agents, seconds, lines):
         if entries.places.setdefault((agent, second), place) != place:
             what = f"has an earlier row for {brief(second)}" if second else "is repeated"
-            advice = "" if transposed else doubts.advice_on_repeats(table, roles)
-            raise InputError(f"{place}: the agent {brief(agent)} {what}{advice}")
+            remedy = "" if transposed else advice.on_repeats(table, roles)
+            raise InputError(f"{place}: the agent {brief(agent)} {what}{remedy}")
         entries.cells[agent, second] = dict(zip(entries.items, line))
     return entries
 
@@ -177,7 +177,7 @@ def _beside(table: Table, roles: Roles, names: Names, role: str) -> dict[Any, tu
 
 def _is_stock(table: Table, roles: Roles, name: str, second: str, place: str) -> bool:
     """Whether an agent's name stands for the copies. The first release knew only that very word."""
-    if table.stock or name in table.kept or (second and roles.rows != "values") or "copies" in table.given:
+    if table.stock or name in table.kept or (second and not roles.long) or "copies" in table.given:
         return name == table.stock
     if names_copies(name) and name.lower().strip("()") != "copies" and roles.rows != "items":
         table.doubts.append(
@@ -187,14 +187,12 @@ def _is_stock(table: Table, roles: Roles, name: str, second: str, place: str) ->
     return names_copies(name)
 
 
-def _nested(
-    lines: doubts.Lines, places: dict[Any, str], agents: dict[str, str], roles: Roles
-) -> dict[str, Any]:
+def _nested(lines: Lines, places: dict[Any, str], agents: dict[str, str], roles: Roles) -> dict[str, Any]:
     """The values as `Instance` takes them."""
     plain = cache(unquoted)
     values: dict[str, Any] = {plain(agent): {} for agent in agents}
     for (agent, second), line in lines.items():
-        row = {plain(x): value for x, value in line.items()} if roles.rows == "values" else [*line.values()]
+        row = {plain(x): value for x, value in line.items()} if roles.long else [*line.values()]
         place, own = places[agent, second], values[plain(agent)]
         if not roles.paired:
             values[plain(agent)] = row
@@ -217,10 +215,10 @@ def _report(table: Table, roles: Roles, instance: Instance) -> str:
         return table.heading(column) or f"column {column + 1}"
 
     parts = [f"{role} from {brief(called(column))}" for role, column in roles.of.items()]
-    parts += [f"values from {some([*map(called, roles.values)], 'column')}"] * (roles.rows != "values")
+    parts += [f"values from {some([*map(called, roles.values)], 'column')}"] * (not roles.long)
     parts += [f"{some([*map(called, roles.other)], 'other column')} left out"] * bool(roles.other)
     said, size = ", ".join(parts), f"{some(instance.agents, 'agent')} and {some(instance.items, 'item')}"
-    if roles.rows == "values":
+    if roles.long:
         return f"one {'difference' if 'towards' in roles.of else 'value'} in each row, with {said}: {size}"
     layout = {
         "holder": "an agent and a holder in each row",

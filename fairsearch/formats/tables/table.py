@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from fairsearch.formats.tables.cells import name_at, unquoted
 from fairsearch.formats.tables.grid import Grid
 from fairsearch.formats.tables.header import header_and_body
-from fairsearch.formats.tables.headings import is_unnamed, names_copies, role, subject
+from fairsearch.formats.tables.headings import is_metadata, is_unnamed, names_copies, role, subject
 from fairsearch.formats.tables.numbers import TRUTHS, is_missing, is_numeric, is_time, is_value
 from fairsearch.formats.tables.reading import CHOICES, Column, Reading
 from fairsearch.model.errors import InputError, brief
 
 OTHERS = "(others)"
 PAIRED = ("holder", "towards")
+NAMING = ("agent", "item", "kind", "name")
 # Headings that say as much as a flag does.
 _STATED = {"(group)": "group", "(weight)": "weight", "(order)": "order"}
 
@@ -34,7 +35,7 @@ class Table:
     given: dict[str, int | None] = field(default_factory=dict)
     kept: set[str | int] = field(default_factory=set)
     stock: str | None = None
-    has_blank: bool = False
+    reading: Reading = field(default_factory=Reading)
     doubts: list[str] = field(default_factory=list)
     _cells: dict[int, list[str]] = field(default_factory=dict)
     _kinds: dict[int, str] = field(default_factory=dict)
@@ -79,6 +80,13 @@ class Table:
         kind = self.kind(column)
         return kind in ("words", "times") or (kind == "truths" and not any(map(is_value, self.cells(column))))
 
+    def is_stamp(self, column: int) -> bool:
+        """Whether the column says when each row was written, in any format or as a number."""
+        if self.role(column) != "time":
+            return self.kind(column) == "times" and self.role(column) not in NAMING
+        epoch = all(is_numeric(cell) and len(cell) > 4 for cell in self.cells(column))
+        return self.kind(column) == "times" or epoch or is_metadata(self.heading(column))
+
     def holds_addresses(self, column: int) -> bool:
         return all("@" in cell for cell in self.cells(column))
 
@@ -99,28 +107,6 @@ class Table:
         by_heading = plain or (heading and str(column + 1) in headings)
         return f"convert --columns {meaning}={shlex.quote(heading) if by_heading else column + 1}"
 
-    def namesakes_advice(self, column: int, agents: int) -> str:
-        """Advice, if the column has more e-mail addresses than there are agents' names."""
-        if not self.holds_addresses(column) or len({*self.cells(column)}) <= len({*self.cells(agents)}):
-            return ""
-        return f"; if each address is an agent, use {self.flag('agent', column)}"
-
-    def pairs_advice(self, column: int, agents: int) -> str:
-        """Advice, if the column holds the agents' names. An agent's own differences are 0."""
-        seconds, firsts = self.cells(column), self.cells(agents)
-        strangers = {*seconds} - {*firsts, "", OTHERS}
-        if 2 * len(strangers) >= len({*seconds} - {""}) or any(map(is_numeric, strangers)):
-            return ""
-        own = (row for (_, row), first, second in zip(self.body, firsts, seconds) if first == second)
-        valued = any(
-            cell.strip("0.") and is_numeric(cell) for row in own for cell in row[max(column, agents) + 1 :]
-        )
-        advice = [
-            f"if the values are differences towards {self.name(column)}, use {self.flag('towards', column)}",
-            f"if {self.name(column)} says who holds the items, use {self.flag('holder', column)}",
-        ]
-        return "; " + "; ".join(advice[:: -1 if valued else 1])
-
 
 def find_table(grid: Grid, reading: Reading) -> Table:
     top, header, body, indent = header_and_body(grid, reading)
@@ -130,7 +116,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     for number, cells in body:
         if len(cells) > width:
             raise InputError(f"row {number}: {len(cells)} cells where row {top} has {width}")
-    table = Table(top, header, body, width, list(range(indent, width)), has_blank=reading.blank is not None)
+    table = Table(top, header, body, width, list(range(indent, width)), reading=reading)
     table.columns = [k for k in table.columns if not header or header[k] or any(table.cells(k))]
     for meaning, wanted in reading.columns:
         if (

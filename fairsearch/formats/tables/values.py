@@ -3,7 +3,6 @@
 from functools import cache
 
 from fairsearch.formats.tables.numbers import NumberReader, is_missing, is_numeric, unit
-from fairsearch.formats.tables.reading import Reading
 from fairsearch.formats.tables.roles import Roles
 from fairsearch.formats.tables.table import Table
 from fairsearch.model.arguments import whole
@@ -14,8 +13,9 @@ from fairsearch.model.numbers import Exact
 class TableNumbers:
     """Reads cells, and names the place of one that is no number."""
 
-    def __init__(self, table: Table, roles: Roles, reading: Reading) -> None:
-        self._table, self._blank, self._wide = table, reading.blank, roles.rows != "values"
+    def __init__(self, table: Table, roles: Roles) -> None:
+        reading = table.reading
+        self._table, self._blank, self._wide = table, reading.blank, not roles.long
         self._columns = [*roles.values, *(roles.of[r] for r in ("weight", "impact") if r in roles.of)]
         cells = (cell for k in self._columns for cell in table.cells(k))
         self._reader = NumberReader(cells, reading.decimal, reading.usual_decimal)
