@@ -50,7 +50,7 @@ def test_the_verifier_reads_every_instance_as_the_solvers_do():
         instance = fairsearch.load(reference.random_document(seed, 10**6))
         document = Document(instance.to_dict())
         assert document.problem == Question(reduce(instance), Fairness(0)).problem
-        assert document.domain() == instance.domain or 0 in instance.copies
+        assert document.domain() == instance.domain
 
 
 @pytest.mark.parametrize(
@@ -123,6 +123,7 @@ def test_bad_allocations_are_named(allocation, message):
 
 
 def test_every_public_name_resolves():
-    homes = sorted(name for names in fairsearch._HOMES.values() for name in names.split())
-    assert homes == sorted(fairsearch.__all__)
-    assert all(callable(getattr(fairsearch, name)) for name in homes)
+    assert {"Instance", "Status", "solve"} < {*fairsearch.__all__} < {*dir(fairsearch)}
+    for name in fairsearch.__all__:
+        found = getattr(fairsearch, name)
+        assert isinstance(found, type) or found.__wrapped__.__name__ == name
