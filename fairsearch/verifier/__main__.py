@@ -20,6 +20,7 @@ from .reading import Rejected, TooLarge
 from .verdicts import Verdict, judge
 from .versions import VERSION
 
+_MOST_DIGITS = 100_000  # As in the `fairsearch` command, so that both read a file alike.
 _SECONDS_BETWEEN_LINES = 2
 _OUTCOMES = {"valid": ("valid", 0), "invalid": ("rejected", 1), "unknown": ("unknown", 3)}
 
@@ -81,7 +82,8 @@ def _check(path: str, instance_path: str | None) -> str:
 
 def main(arguments: list[str]) -> int:
     options = _options(arguments)
-    end = time.monotonic() + options.time_limit
+    end, digits = time.monotonic() + options.time_limit, sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(_MOST_DIGITS)
     try:
         verdict = judge(
             lambda: _check(options.certificate, options.instance),
@@ -96,6 +98,8 @@ def main(arguments: list[str]) -> int:
         return 130
     except Exception as error:  # Python's own exit code would be 1, which means "rejected".
         verdict = Verdict("unknown", f"the verifier failed: {error!r:.200}")
+    finally:
+        sys.set_int_max_str_digits(digits)
     word, code = _OUTCOMES[verdict.status]
     try:
         _write(f"{word}: {verdict.words}", sys.stdout)

@@ -140,6 +140,12 @@ def product_steps(bits: int, other_bits: int) -> int:
     return (bits + other_bits) // 512 + bits * other_bits // 2**14
 
 
+def integer(text: str) -> int:
+    """Reading a number takes time quadratic in its length."""
+    spend(3 + len(text) + len(text) ** 2 // 2**13)
+    return int(text)
+
+
 class Limit:
     """A bound on the size of one thing, such as a formula. A unit costs `price` steps of the `whole`."""
 

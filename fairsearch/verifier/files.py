@@ -8,12 +8,12 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from .budget import current, paid, product_steps, spend, under_way
+from .budget import current, integer, paid, product_steps, spend, under_way
 from .reading import MAX_DIGITS, Rejected, number
 
 MAX_NESTING = 32
 _MAX_BYTES = 2**30
-_LONG_TEXT = 2**24
+_LONG_TEXT = 2**21
 
 
 class Unreadable(Exception):
@@ -57,7 +57,7 @@ def decode(content: bytes | bytearray, encoding: str | None = None, advice: str 
 def parse_json(text: str) -> Any:
     """JSON with exact numbers, no repeated keys and bounded depth."""
     # The parser can be stopped only where it calls back, which is too slow to ask of it for a short text.
-    parse_int = _integer if len(text) > _LONG_TEXT and under_way() else None
+    parse_int = integer if len(text) > _LONG_TEXT and under_way() else None
     try:
         document = json.loads(
             text, parse_int=parse_int, parse_float=decimal, parse_constant=str, object_pairs_hook=_object
@@ -70,11 +70,6 @@ def parse_json(text: str) -> Any:
         raise Unreadable(f"a number is past the limit of {MAX_DIGITS:,} digits") from None
     require_shallow(document)
     return document
-
-
-def _integer(text: str) -> int:
-    spend(2 + len(text))
-    return int(text)
 
 
 def decimal(text: str) -> int | Fraction | str:

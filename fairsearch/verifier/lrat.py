@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from .budget import current, paid, spend, spending
+from .budget import current, integer, paid, spend, spending
 from .reading import Rejected, sequence
 
 _LONG_CLAUSE = 1_000
+_LONG_LINE = 100_000
 _MANY_HINTS = 20_000
 
 
@@ -30,7 +31,7 @@ def check_lrat(clauses: Sequence[Sequence[int]], lines: Any) -> None:
         if words[1:2] == ["d"]:
             continue
         try:
-            number, *rest = map(int, words if len(words) < _MANY_HINTS else paid(words, 1))
+            number, *rest = map(int if len(line) < _LONG_LINE else integer, words)
             end = rest.index(0)
         except ValueError:
             raise Rejected(f"proof line {position} is malformed") from None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 from .budget import current, paid, product_steps, spend
@@ -255,11 +255,10 @@ def _coprime(values: list[int | Fraction]) -> Row:
         scale = math.lcm(scale, denominator)
         if scale > _MAX_DENOMINATOR:
             raise TooLarge("a row's common denominator has too many digits")
-    bits = scale.bit_length() + max((abs(value.numerator) for value in values), default=0).bit_length()
+    integers = [value.numerator for value in values]
+    bits = scale.bit_length() + max(map(abs, integers), default=0).bit_length()
     steps = 1 + product_steps(bits, bits)
-    integers = [value.numerator * (scale // value.denominator) for value in paid(values, steps)]
-    divisor = 0
-    for value in paid(integers, steps):
-        if (divisor := math.gcd(divisor, value)) == 1:
-            break
+    if scale > 1:
+        integers = [value.numerator * (scale // value.denominator) for value in paid(values, steps)]
+    divisor = reduce(math.gcd, paid(integers, steps), 0)
     return tuple(value // divisor for value in paid(integers, steps)) if divisor > 1 else tuple(integers)

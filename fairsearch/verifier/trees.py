@@ -121,7 +121,7 @@ class Tree(Options):
         )
         case = lru_cache(self._cached_cases)(self._paid_case)
         # What the supply bound takes is known only afterwards, so it is paid for in short stretches.
-        price, levels = 2 + 8 * self._pass, max((len(supply.levels) for supply in self.supplies), default=1)
+        price, levels = 8 + 8 * self._pass, max((len(supply.levels) for supply in self.supplies), default=1)
         length = 1 + 16 * STRIDE // (price * levels)
         for start in range(0, len(steps), length):
             stretch = steps[start : start + length]

@@ -123,7 +123,7 @@ def test_a_long_proof_earns_its_steps():
 
 
 def test_parts_that_repeat_do_not_multiply_the_budget(workers):
-    """Each part alone costs a tenth of the budget, and leaves the first case as it was."""
+    """Each part alone costs a sixth of the budget, and leaves the first case as it was."""
     part = {"steps": packed([SUPPLY] * 10_000)}
     header = {"largest": None, "supplies": [[0]], "symmetries": []}
     parts = [part, *[{**part, "open": ["5"]}] * 1000]

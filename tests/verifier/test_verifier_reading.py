@@ -126,7 +126,7 @@ def test_a_huge_c_is_no_more_work_than_removing_everything(c):
             check_certificate(none_claim([[1, -1], [1, -1]], [9, 9], removals, {"steps": 100}))
         return budget.spent
 
-    assert 0 < steps(c) <= steps(18)
+    assert steps(c) == steps(2 * 18) > 0  # Either bundle can then lose all 18 items.
 
 
 def test_repeated_weights_add_up():
