@@ -24,6 +24,7 @@ from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import Reduced, reduce
 from fairsearch.model.result import Result
+from fairsearch.model.status import Status
 from fairsearch.runtime.child import tell
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.compiling.native import native
@@ -50,7 +51,7 @@ class AllocateResult(Result):
     `bound` of 14 T, which is `vacuous` if no two bundles hold more items than that between them.
     """
 
-    status: str | None = None
+    status: Status | None = None
     method: str
     c: int | None
     allocation: Allocation | None
@@ -100,7 +101,9 @@ def allocate(
     seed = whole("seed", seed)
     if polish and method == "truthful":
         warn(SPOILT)
-    unknown = partial(AllocateResult, status="unknown", method=method, c=None, allocation=None, seed=seed)
+    unknown = partial(
+        AllocateResult, status=Status.UNKNOWN, method=method, c=None, allocation=None, seed=seed
+    )
     try:
         instance = load_within(instance, deadline)
     except LoadTimeout:
@@ -122,7 +125,7 @@ def allocate(
                 elif isinstance(event, AllocateResult):
                     reached[:] = [event]
                 elif event.killed:
-                    return replace(latest(), status="unknown")
+                    return replace(latest(), status=Status.UNKNOWN)
         return latest()
 
     if time_limit is not None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from fairsearch.formats.certificates import load_certificate
 from fairsearch.model.result import Result
+from fairsearch.model.status import Status
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import Interrupted
 from fairsearch.runtime.progress import Progress, Reporter, reporter
@@ -23,15 +24,15 @@ class VerifyResult(Result):
     `claim` is as the certificate has it, or None if the check ended before the file was read.
     """
 
-    status: str = ""
+    status: Status = Status.INVALID
     valid: bool
     claim: Any
     statement: str | None = None
     reason: str | None = None
 
     def __post_init__(self) -> None:
-        if not self.status:
-            object.__setattr__(self, "status", "valid" if self.valid else "invalid")
+        if self.valid:  # A caller who builds a result may leave the status out.
+            object.__setattr__(self, "status", Status.VALID)
 
 
 def verify(
@@ -84,7 +85,7 @@ def verify(
 def _result(verdict: Verdict, claim: Any) -> VerifyResult:
     if verdict.status == "valid":
         return VerifyResult(valid=True, claim=claim, statement=verdict.words)
-    return VerifyResult(status=verdict.status, valid=False, claim=claim, reason=verdict.words)
+    return VerifyResult(status=Status(verdict.status), valid=False, claim=claim, reason=verdict.words)
 
 
 def _as_json(value: Any) -> Any:

@@ -13,6 +13,7 @@ from fairsearch.formats.timed import read_within
 from fairsearch.model.arguments import whole
 from fairsearch.model.errors import InputError, LoadTimeout
 from fairsearch.model.result import Result
+from fairsearch.model.status import Status
 from fairsearch.model.values import exact_at
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import interruptible
@@ -30,7 +31,7 @@ class WdiscResult(Result):
     were loading, all but the status and a `lower` of 0 is None.
     """
 
-    status: str
+    status: Status
     p: Fraction | None
     lower: Fraction
     upper: Fraction | None
@@ -68,7 +69,7 @@ def wdisc(
             system = read_within(partial(load_sets, copies=copies), sets, deadline)
         except LoadTimeout:
             return WdiscResult(
-                status="unknown", p=None, lower=Fraction(0), upper=None, bundle=None, c_at_least=None
+                status=Status.UNKNOWN, p=None, lower=Fraction(0), upper=None, bundle=None, c_at_least=None
             )
     else:
         system = hadamard_sets(whole("agents", agents))
@@ -87,7 +88,7 @@ def _bounded(system: SetSystem, share: Fraction, papers_share: bool, deadline: D
     lower = Fraction(least, share.denominator)
     upper = Fraction(_scaled_error(system, share, bundle), share.denominator)
     return WdiscResult(
-        status="optimal" if lower == upper else "unknown",
+        status=Status.OPTIMAL if lower == upper else Status.UNKNOWN,
         p=share,
         lower=lower,
         upper=upper,

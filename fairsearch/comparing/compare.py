@@ -19,6 +19,7 @@ from fairsearch.model.errors import InputError, Unwritten, warn
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import reduce
+from fairsearch.model.status import Status
 from fairsearch.model.values import is_list
 from fairsearch.runtime.child import Task
 from fairsearch.runtime.clock import Deadline
@@ -35,7 +36,7 @@ DEFAULT_METHODS = ("discrepancy", "consensus", "round-robin", "random", "local-s
 
 
 @dataclass(frozen=True)
-class _Case:
+class _Trial:
     label: str
     seed: int
     build: Callable[[], Instance]
@@ -115,7 +116,7 @@ class _Record:
 
     def result(self) -> CompareResult:
         rows = tuple(row for group in self._rows for row in group)
-        return CompareResult(rows=rows, status="unknown" if self.incomplete else None)
+        return CompareResult(rows=rows, status=Status.UNKNOWN if self.incomplete else None)
 
     def update(self, number: int, rows: list[Comparison]) -> None:
         self._rows[number] = rows
@@ -174,13 +175,13 @@ def _cases(
     items: list[int],
     seeds: list[int],
     top: int | None,
-) -> Iterator[_Case]:
+) -> Iterator[_Trial]:
     for number, source in enumerate(instances, 1):
         label = str(source) if is_path(source) else f"instance {number}"
         instance = load(source)
         instance._refuse_groups(f"{label}: compare")
         warn_of_omissions(instance, Fairness(0))
-        yield from (_Case(label, seed, partial(load, instance)) for seed in seeds)
+        yield from (_Trial(label, seed, partial(load, instance)) for seed in seeds)
     if family is None:
         if agents or items:
             raise InputError("numbers of agents and items need a family")
@@ -188,15 +189,15 @@ def _cases(
         if items:
             raise InputError(f"the construction {family} sets its own number of items")
         for instance in [construct(family, n) for n in agents]:
-            yield from (_Case(family, seed, partial(load, instance)) for seed in seeds)
+            yield from (_Trial(family, seed, partial(load, instance)) for seed in seeds)
     else:
         for n, m, seed in ((n, m, seed) for n in agents for m in items for seed in seeds):
             sizes = whole("agents", n, 1), whole("items", m)
-            yield _Case(family, seed, partial(generate, family, *sizes, seed=seed, max_value=top))
+            yield _Trial(family, seed, partial(generate, family, *sizes, seed=seed, max_value=top))
 
 
 def _measure(
-    case: _Case, methods: list[str], polish: bool, time_limit: float | None
+    case: _Trial, methods: list[str], polish: bool, time_limit: float | None
 ) -> Iterator[list[Comparison]]:
     """The case's rows so far, after each method and after the exact solver."""
     instance = case.build()

@@ -9,6 +9,7 @@ from fairsearch.formats.jsontext import dump_json
 from fairsearch.formats.text import suffix
 from fairsearch.model.errors import InputError
 from fairsearch.model.result import Result
+from fairsearch.model.status import Status
 from fairsearch.runtime.files import PathLike, require_writable, write_atomically
 
 
@@ -73,7 +74,7 @@ class CompareResult(Result):
 
     rows: tuple[Comparison, ...]
     summary: tuple[MethodSummary, ...] = field(init=False)
-    status: str | None = None
+    status: Status | None = None
 
     def __post_init__(self) -> None:
         summary = tuple(

@@ -1,6 +1,5 @@
 """Warnings where a notion passes over a part of the instance that the user has troubled to give."""
 
-
 from fairsearch.fairness.notion import Notion
 from fairsearch.model.errors import warn
 from fairsearch.model.fairness import Fairness

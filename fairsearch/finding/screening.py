@@ -3,7 +3,7 @@
 from fairsearch.runtime.clock import Deadline
 from fairsearch.solving.backends import local
 from fairsearch.solving.backends.brute import backend as brute
-from fairsearch.solving.bounds import Bounds
+from fairsearch.solving.bounds import Bound, Bounds
 from fairsearch.solving.portfolio import run_auto
 from fairsearch.solving.question import Question
 
@@ -18,7 +18,7 @@ def is_counterexample(question: Question, seconds: float) -> bool | None:
         bounds.offer_even_split()
         run_auto(bounds, Deadline.after(seconds))
     elif verdict.counts is None:
-        bounds.record((question.c, verdict))
+        bounds.record(Bound(question.c, verdict))
     else:
         bounds.offer(verdict.by, verdict.counts)
     return bounds.lower > question.c if bounds.settled else None

@@ -18,6 +18,10 @@ class Status(StrEnum):
     HOLDS = "holds"  # `prove`: there is no counterexample.
     FAILS = "fails"  # `prove`: a counterexample is in the result.
     MINIMAL = "minimal"  # `shrink`: no single step leads to a smaller counterexample.
+    COMPLETE = "complete"  # `allocations`: the count is exact.
+    LIMIT = "limit"  # `allocations`: as many were listed as asked for, and the count is a lower bound.
+    VALID = "valid"  # `verify`: the proof proves the claim.
+    INVALID = "invalid"  # `verify`: it does not, or asks for more work than its size allows.
 
     def __repr__(self) -> str:
         return repr(self.value)

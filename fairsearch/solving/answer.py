@@ -9,34 +9,27 @@ from typing import Any
 from fairsearch.allocators import baselines
 from fairsearch.model.allocation import Allocation, named
 from fairsearch.model.envy import least_c
-from fairsearch.model.errors import inform, optional
+from fairsearch.model.errors import optional
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import Exact
 from fairsearch.model.reduction import reduce
 from fairsearch.model.result import Certificate, Result
+from fairsearch.model.status import Status
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import Overdue
 from fairsearch.runtime.progress import Progress, Reporter, silent
-from fairsearch.runtime.workers import call, stream
-from fairsearch.solving.backends import sat
-from fairsearch.solving.backends.bundles import backend as bundles
+from fairsearch.runtime.workers import call
 from fairsearch.solving.bounds import Bounds
+from fairsearch.solving.certifying import checked_refutation, spelled_out
 from fairsearch.solving.explaining.shares import explain
 from fairsearch.solving.portfolio import BACKENDS, run_auto, run_backend
-from fairsearch.solving.question import Question, Verdict
-from fairsearch.verifier.problem import Document
-from fairsearch.verifier.reading import TooLarge
+from fairsearch.solving.question import Question
 from fairsearch.verifier.versions import versioned
 
 _QUICK_VALUES = 3_000_000  # Past this, even round-robin has to keep to the time limit.
-_MAX_CERTIFIED_VALUES = 50_000_000  # A certificate spells out every value, even of a sparse instance.
-_VALUES_PER_SECOND = 3_000_000
 _COMPILED_SEARCHES = ("sizes", "tallies")
 _EXPLAINING_SECONDS = 15
-_SHORT_SEARCH = 2_000
-_LRAT_CONFLICTS = 2_000
-_SMALL_MODEL = 200  # Values. Past that, a formula takes longer to write than the search to run.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +48,7 @@ class SolveResult(Result):
     Both of those are None if time ran out before any allocation had been checked, as in loading.
     """
 
-    status: str
+    status: Status
     c: int | None
     consensus: bool
     lower: int
@@ -95,9 +88,11 @@ def decide(
     goal = None if least else fairness.c
     bounds = Bounds(Question(reduce(instance), fairness, seed), goal)
     settle(instance, bounds, deadline, backend, report)
-    result = _conclude(instance, bounds, deadline, certify, report)
+    result = _result(instance, bounds)
+    if certify and result.status is not Status.UNKNOWN:
+        result = _certified(result, instance, bounds, deadline, report)
     explanation = None
-    if result.status in ("none", "optimal") and bounds.refuted:
+    if result.status in (Status.NONE, Status.OPTIMAL) and bounds.refuted:
         with suppress(Overdue), optional("the explanation"):
             for explanation in _explanations(instance, bounds, deadline, explained):  # noqa: B007
                 pass
@@ -150,77 +145,49 @@ def _offer_baselines(instance: Instance, bounds: Bounds, deadline: Deadline) -> 
             bounds.offer("round-robin", reduced.merge(by_item))
 
 
-def _conclude(
-    instance: Instance, bounds: Bounds, deadline: Deadline, certify: bool, report: Reporter
-) -> SolveResult:
-    assert bounds.best is not None and bounds.best.counts is not None and bounds.upper is not None
-    question, goal = bounds.question, bounds.goal
-    graded = question.fairness.notion.graded
+def _status(bounds: Bounds) -> Status:
     if not bounds.settled:
-        status = "unknown"
-    else:
-        status = "optimal" if goal is None else "exists" if bounds.upper <= goal else "none"
+        return Status.UNKNOWN
+    if bounds.goal is None:
+        return Status.OPTIMAL
+    return Status.NONE if bounds.lower > bounds.goal else Status.EXISTS
+
+
+def _result(instance: Instance, bounds: Bounds) -> SolveResult:
+    assert bounds.best is not None and bounds.best.counts is not None and bounds.upper is not None
+    question, status, fairness = bounds.question, _status(bounds), bounds.question.fairness
     best = named(instance, question.reduced.expand(bounds.best.counts))
-    refuted = bounds.refuted if status in ("none", "optimal") else None
-    question = question.at(bounds.lower - 1)
-    document = None
-    if certify and status != "unknown" and _fits(instance, deadline):
-        with suppress(Overdue):
-            document = instance.to_dict()
-    proven = True
-    if refuted and document:
-        report(Progress("writing and checking the proof"))
-        proofs = list(stream(partial(_proofs, question, document, refuted), deadline))
-        if any(verdict.counts is not None for verdict in proofs):
-            raise RuntimeError(f"internal error: {refuted.by} refuted a c that an allocation reaches")
-        refuted, proven = [refuted, *proofs][-1], bool(proofs)
-    refutation = refuted.refutation if refuted else None
-    certificate = None
-    if document and proven:
-        claim = {"kind": status, **question.fairness.at(bounds.upper if goal is None else goal).claim()}
-        proof = ({} if status == "none" else {"allocation": best}) | (
-            {"refutation": refutation} if refuted else {}
-        )
-        certificate = versioned(claim=claim, instance=document, proof=proof)
+    refuted = bounds.refuted if status in (Status.NONE, Status.OPTIMAL) else None
+    graded, decided = fairness.notion.graded, status is not Status.UNKNOWN
     return SolveResult(
         status=status,
-        c=bounds.upper if status == "optimal" else goal,
-        consensus=question.fairness.consensus,
-        notion=question.fairness.notion.name,
+        c=bounds.upper if status is Status.OPTIMAL else bounds.goal,
+        consensus=fairness.consensus,
+        notion=fairness.notion.name,
         lower=bounds.lower if graded else 0,
-        upper=bounds.upper if graded else least_c(question.reduced, bounds.best.counts, question.fairness),
-        allocation=best if goal is None or status == "exists" else None,
+        upper=bounds.upper if graded else least_c(question.reduced, bounds.best.counts, fairness),
+        allocation=best if bounds.goal is None or status is Status.EXISTS else None,
         best_allocation=best,
-        certified=status != "unknown" and (refuted is None or refutation is not None),
-        decided_by=None if status == "unknown" else (refuted or bounds.best).by,
+        certified=decided and (refuted is None or refuted.refutation is not None),
+        decided_by=(refuted or bounds.best).by if decided else None,
         explanation=None,
-        seconds=deadline.elapsed,
-        certificate=certificate,
+        seconds=0.0,
     )
 
 
-def _fits(instance: Instance, deadline: Deadline) -> bool:
-    """Whether a certificate can hold the instance. Writing one cannot be interrupted."""
-    size, seconds = instance._tables.size, max(1, deadline.left)
-    if size <= min(_MAX_CERTIFIED_VALUES, seconds * _VALUES_PER_SECOND):
-        return True
-    limit = (
-        f"the limit of {_MAX_CERTIFIED_VALUES:,}" if size > _MAX_CERTIFIED_VALUES else "the time left allows"
-    )
-    inform(f"a certificate lists every value, zeros too, and this instance's {size:,} are more than {limit}")
-    return False
-
-
-def _proofs(question: Question, document: dict[str, Any], refuted: Verdict) -> Iterator[Verdict]:
-    """Refutations for a certificate, the better ones later. LRAT is best, as outside checkers take it too."""
-    if replace(Document(document).problem, notion=question.problem.notion) != question.problem:
-        raise RuntimeError("internal error: the verifier reads the instance differently")
-    known = refuted if refuted.refutation else bundles.certify(question, refuted.by)
-    if known:
-        yield known
-    steps = known.refutation.get("steps") if known and known.refutation and known.by == "bundles" else None
-    small = steps is not None and steps <= _SHORT_SEARCH and question.reduced.rows.size <= _SMALL_MODEL
-    if not known or small:
-        with suppress(TooLarge):
-            if verdict := sat.decide(question, _LRAT_CONFLICTS if known else None):
-                yield verdict
+def _certified(
+    result: SolveResult, instance: Instance, bounds: Bounds, deadline: Deadline, report: Reporter
+) -> SolveResult:
+    """The result with its certificate, or as it was if a limit comes first."""
+    if (document := spelled_out(instance, deadline)) is None:
+        return result
+    proof: dict[str, Any] = {} if result.status is Status.NONE else {"allocation": result.best_allocation}
+    if result.status is not Status.EXISTS and bounds.refuted:
+        report(Progress("writing and checking the proof"))
+        refuted = checked_refutation(bounds.question.at(bounds.lower - 1), document, bounds.refuted, deadline)
+        if refuted is None:
+            return result
+        proof["refutation"] = refuted.refutation
+        result = replace(result, certified=refuted.refutation is not None, decided_by=refuted.by)
+    claim = {"kind": result.status.value, **bounds.question.fairness.at(result.c or 0).claim()}
+    return replace(result, certificate=versioned(claim=claim, instance=document, proof=proof))

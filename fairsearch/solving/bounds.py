@@ -1,15 +1,22 @@
-"""What is known about the least c, and how a finding moves it."""
+"""What is known about the least c, and how a new bound moves it."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from fairsearch.allocators.local_search.search import spread_evenly
 from fairsearch.model.arrays import Array
 from fairsearch.model.envy import grade
 from fairsearch.solving.question import Question, Verdict
 
-Finding = tuple[int, Verdict]  # With counts, the c that they reach; without, the c that is refuted.
 Decider = Callable[[Question], Verdict | None]
+
+
+class Bound(NamedTuple):
+    """If the verdict has counts, they reach `c`. If not, it refutes `c`."""
+
+    c: int
+    verdict: Verdict
 
 
 @dataclass
@@ -49,8 +56,8 @@ class Bounds:
     def offer_even_split(self) -> None:
         self.offer("even split", spread_evenly(self.question.reduced, self.question.seed))
 
-    def record(self, finding: Finding) -> None:
-        c, verdict = finding
+    def record(self, bound: Bound) -> None:
+        c, verdict = bound
         if verdict.counts is not None:
             if self.upper is None or c < self.upper:
                 self.upper, self.best = c, verdict
@@ -61,22 +68,22 @@ class Bounds:
             raise RuntimeError(f"internal error: {self.refuted.by} refuted a c that an allocation reaches")
 
 
-def reached(question: Question, verdict: Verdict) -> Finding:
+def reached(question: Question, verdict: Verdict) -> Bound:
     """Every allocation is checked here, in exact arithmetic, whatever its source claims."""
     if verdict.counts is None:
-        return question.c, verdict
-    return grade(question.reduced, verdict.counts, question.fairness), verdict
+        return Bound(question.c, verdict)
+    return Bound(grade(question.reduced, verdict.counts, question.fairness), verdict)
 
 
-def ascend(bounds: Bounds, decide: Decider) -> Iterator[Finding]:
+def ascend(bounds: Bounds, decide: Decider) -> Iterator[Bound]:
     """Decide one c after another, from below, until one is not refuted."""
     while not bounds.settled:
         question = bounds.next_question()
         verdict = decide(question)
         if verdict is None:
             return
-        finding = reached(question, verdict)
-        if finding[0] > question.c:
+        bound = reached(question, verdict)
+        if bound.c > question.c:
             raise RuntimeError(f"internal error: {verdict.by} returned an allocation that is not fair")
-        bounds.record(finding)
-        yield finding
+        bounds.record(bound)
+        yield bound

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fairsearch.model.arrays import Array
-from fairsearch.solving.bounds import Bounds, Finding
+from fairsearch.solving.bounds import Bound, Bounds
 from fairsearch.solving.question import Question, Verdict
 from fairsearch.solving.semidefinite import Products, interior_weights, square_roots
 from fairsearch.verifier.gram import Pairs, Share, check_products
@@ -93,7 +93,7 @@ def refute_share(question: Question, bounds: list[ShareBound]) -> Verdict | None
     return None
 
 
-def refute_consensus(bounds: Bounds) -> Iterator[Finding]:
+def refute_consensus(bounds: Bounds) -> Iterator[Bound]:
     """The greatest c that equal weights refute, and then any greater one that other weights do.
 
     It leaves c = 0 to the share bounds, whose proofs other checkers take.
@@ -113,9 +113,9 @@ def refute_consensus(bounds: Bounds) -> Iterator[Finding]:
         if max(1, bounds.floor) <= c <= reach and (
             gram := _Programme(Pairs(problem, c), rows).proof(weights)
         ):
-            finding = c, Verdict("gram", refutation={"gram": gram})
-            bounds.record(finding)
-            yield finding
+            bound = Bound(c, Verdict("gram", refutation={"gram": gram}))
+            bounds.record(bound)
+            yield bound
         elif not equal:
             return
         if bounds.settled or bounds.upper == 1:

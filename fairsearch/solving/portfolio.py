@@ -14,15 +14,9 @@ from fairsearch.solving.backends.bundles import backend as bundles
 from fairsearch.solving.backends.sizes import backend as sizes
 from fairsearch.solving.backends.tallies import backend as tallies
 from fairsearch.solving.bounds import Bounds, ascend
-from fairsearch.solving.portfolio_workers import (
-    exhaustive,
-    from_above,
-    from_below,
-    in_background,
-    in_turns,
-    within_limits,
-)
 from fairsearch.solving.question import Backend, Question, Verdict
+from fairsearch.solving.schedule import FOR_ENVY, Start
+from fairsearch.solving.worker_loops import from_above
 from fairsearch.verifier.reading import TooLarge
 
 BACKENDS: dict[str, Backend] = {
@@ -37,7 +31,7 @@ BACKENDS: dict[str, Backend] = {
 
 
 def _follow(workers: Workers, bounds: Bounds, deadline: Deadline, report: Reporter) -> Iterator[str]:
-    """Record the workers' findings until the bounds are settled. Yields each worker that raises the floor."""
+    """Record the workers' bounds until the bounds are settled. Yields each worker that raises the floor."""
     report(Progress(str(bounds)))
     for worker, event in workers.events(deadline):
         if not isinstance(event, Ended):
@@ -59,22 +53,24 @@ def warn_of_failure(worker: str, end: Ended) -> None:
 
 
 def run_auto(bounds: Bounds, deadline: Deadline, report: Reporter = silent) -> None:
-    for _ in ascend(bounds, brute.glance):
-        pass
+    for entry in FOR_ENVY:
+        if entry.start is Start.FIRST and entry.suits(bounds.next_question()):
+            list(entry.run(bounds))
     if bounds.settled:
         return
     with Workers(tolerant=True) as workers:
-        workers.start("shares", partial(from_below, bounds))
-        preload("llvmlite.binding")  # Once for all the workers that load a kernel.
-        suited = exhaustive(bounds.next_question())
-        workers.start("search", partial(from_above, bounds, in_turns, crowded=len(suited) > 1))
-        for name, decide in suited.items():
-            workers.start(name, partial(within_limits, bounds, decide))
-        workers.start("complete", partial(in_background, bounds))
-        for worker in _follow(workers, bounds, deadline, report):
-            if worker != "complete":
-                workers.stop("complete")
-                workers.start("complete", partial(in_background, bounds))
+        background = []
+        for entry in FOR_ENVY:
+            if entry.start is not Start.FIRST and entry.suits(bounds.next_question()):
+                workers.start(entry.name, partial(entry.run, bounds))
+                background += [entry] * (entry.start is Start.BACKGROUND)
+                # Once for all the workers that load a kernel. The first needs none, so it need not wait.
+                preload("llvmlite.binding")
+        for refuter in _follow(workers, bounds, deadline, report):
+            for entry in background:
+                if entry.name != refuter:
+                    workers.stop(entry.name)
+                    workers.start(entry.name, partial(entry.run, bounds))
 
 
 class _Refused(InputError):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from fairsearch.solving.backends.cadical import Outcome, solve_with_proof
+from fairsearch.solving.backends.cadical import SatAnswer, solve_with_proof
 from fairsearch.solving.farkas import contradiction
 from fairsearch.solving.gram import refute_share
 from fairsearch.solving.question import Question, Verdict
@@ -18,7 +18,7 @@ from fairsearch.verifier.refutations import refutation_formula
 from fairsearch.verifier.shares import ShareBound, share_bounds
 from fairsearch.verifier.single import MAX_SIZE, search_bundle, size_limit
 
-Scope = dict[str, Any]  # Names a relaxation, in a refutation's own keys.
+Relaxation = dict[str, Any]  # Named in a refutation's own keys.
 
 _MAX_LEVELS = 3
 _FEW_CONFLICTS, _SOME_CONFLICTS, _MANY_CONFLICTS = 2_000, 20_000, 1_000_000
@@ -31,7 +31,7 @@ def refute(question: Question) -> Verdict | None:
     """Try relaxations that rest on the bounds, briefly at first, so that no hard one hides an easy one."""
     bounds = share_bounds(*question.terms)
     squeezed = _squeezed(question, bounds)
-    undecided: list[Scope] = []
+    undecided: list[Relaxation] = []
     with suppress(TooLarge):
         for own in squeezed:
             if _slow_to_encode(question, own) and (verdict := refute_share(question, own)):
@@ -69,7 +69,7 @@ def _bundle_count(bounds: list[ShareBound], types: int) -> float:
     return math.inf if size is None or size > MAX_SIZE else math.comb(types + size, size)
 
 
-def _attempt(question: Question, scope: Scope, conflicts: int) -> Outcome:
+def _attempt(question: Question, scope: Relaxation, conflicts: int) -> SatAnswer:
     formula = refutation_formula(*question.terms, scope)
     return solve_with_proof(formula.finished(), question.seed, conflicts)
 
@@ -99,7 +99,7 @@ def _squeezed(question: Question, bounds: list[ShareBound]) -> list[list[ShareBo
 
 def _relaxations(
     question: Question, bounds: list[ShareBound], squeezed: list[list[ShareBound]]
-) -> Iterator[Scope]:
+) -> Iterator[Relaxation]:
     for own in squeezed:
         yield {"agent": own[0].agent}
     # Equal fractional shares meet every other inequality, so only a bound that cuts them off can help here.

@@ -9,6 +9,7 @@ from fairsearch.formats.timed import load_within
 from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.errors import InputError, LoadTimeout
 from fairsearch.model.fairness import Fairness
+from fairsearch.model.status import Status
 from fairsearch.model.utilities import require_objective
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import Overdue, interruptible
@@ -69,7 +70,7 @@ def solve(
 
     def unknown(why: str = "the time limit came before any allocation had been checked") -> SolveResult:
         blank: dict[str, Any] = dict.fromkeys(("upper", "allocation", "best_allocation", "decided_by"))
-        blank |= {"status": "unknown", "lower": 0, "certified": False, "explanation": f"{why}."}
+        blank |= {"status": Status.UNKNOWN, "lower": 0, "certified": False, "explanation": f"{why}."}
         asked = fairness.c if isinstance(fairness, Fairness) and not least else None
         return SolveResult(c=asked, consensus=bool(consensus), notion=name, seconds=deadline.elapsed, **blank)
 
@@ -96,8 +97,8 @@ def solve(
                 result = maximised(result, maximize, loaded, fairness, deadline, seed, report)
             except Overdue:  # To bring long fractions to one denominator can take seconds.
                 result = replace(result, seconds=deadline.elapsed)
-                if result.status == "exists":
-                    result = replace(result, status="unknown", certified=False, decided_by=None)
+                if result.status == Status.EXISTS:
+                    result = replace(result, status=Status.UNKNOWN, certified=False, decided_by=None)
         return replace(result, notion=name)
 
     return interruptible(deadline, work, unknown)

@@ -14,6 +14,7 @@ from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import ratio, to_json
 from fairsearch.model.reduction import reduce
+from fairsearch.model.status import Status
 from fairsearch.model.utilities import greedy, objective_table
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.progress import Progress, Reporter
@@ -44,8 +45,8 @@ def maximised(
     unfair = greedy(instance, table)
     upper = free = int((table * unfair).sum())
     keys: dict[str, Any] = {f"unconstrained_{objective}": ratio(free, denominator)}
-    if result.status != "exists":
-        keys[f"{objective}_upper"] = None if result.status == "none" else ratio(free, denominator)
+    if result.status != Status.EXISTS:
+        keys[f"{objective}_upper"] = None if result.status == Status.NONE else ratio(free, denominator)
         return replace(result, **keys)
     best, by = counted(instance, result.allocation), None
     if isinstance(fairness, Fairness):
@@ -89,7 +90,7 @@ def maximised(
     keys |= {objective: ratio(reached, denominator), f"{objective}_upper": ratio(upper, denominator)}
     return replace(
         result,
-        status="optimal" if optimal else "unknown",
+        status=Status.OPTIMAL if optimal else Status.UNKNOWN,
         allocation=named(instance, best),
         certified=optimal and by is None and result.certified,
         decided_by=(by or (objective if result.certified else result.decided_by)) if optimal else None,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fairsearch.display.sentences.parts import paragraphs
 from fairsearch.display.text import allocation_table
+from fairsearch.model.status import Status
 
 if TYPE_CHECKING:
     from fairsearch.allocators.allocate import AllocateResult
@@ -45,7 +46,9 @@ def allocated(result: AllocateResult) -> str:
 def weighed(result: WdiscResult) -> str:
     if result.upper is None:
         return "unknown: the time limit came while the sets were loading."
-    value = f"is {result.upper}" if result.status == "optimal" else f"lies in {result.lower}..{result.upper}"
+    value = (
+        f"is {result.upper}" if result.status == Status.OPTIMAL else f"lies in {result.lower}..{result.upper}"
+    )
     bound = (
         ""
         if result.c_at_least is None

@@ -8,6 +8,7 @@ from fairsearch.display.sentences.parts import fairness, paragraphs, trust
 from fairsearch.display.text import allocation_table, envy_table, table
 from fairsearch.display.words import bundle_text, plural, printable
 from fairsearch.model.fairness import FAST_NAMES
+from fairsearch.model.status import Status
 
 if TYPE_CHECKING:
     from fairsearch.analysis.allocations import AllocationsResult
@@ -65,7 +66,7 @@ def _maximised(result: SolveResult, fair: str, objective: str) -> str:
     reached, upper, free = (
         getattr(result, key.format(objective)) for key in ("{}", "{}_upper", "unconstrained_{}")
     )
-    if result.status == "optimal":
+    if result.status == Status.OPTIMAL:
         basis = trust(result.certified, f"the {result.decided_by} method")
         headline = f"optimal: the best {fair} allocation has {objective} {reached}. {basis}"
     else:
@@ -84,10 +85,10 @@ def solved(result: SolveResult) -> str:
         return _maximised(result, fair, "impact" if result.welfare is None else "welfare")
     if result.best_allocation is None:
         return printable(f"unknown: {result.explanation}")
-    if result.status == "unknown" and result.notion not in FAST_NAMES:
+    if result.status == Status.UNKNOWN and result.notion not in FAST_NAMES:
         headline = f"unknown: a limit was reached before it was settled whether an allocation is {fair}."
         return paragraphs(headline, result.explanation and printable(result.explanation))
-    if result.status == "unknown":
+    if result.status == Status.UNKNOWN:
         headline = f"unknown: a limit was reached. The {least} lies in {result.lower}..{result.upper}."
         return paragraphs(
             headline,
@@ -109,6 +110,6 @@ def solved(result: SolveResult) -> str:
 
 def listed(result: AllocationsResult) -> str:
     number = plural(result.count, f"{fairness(result.c, result.consensus, result.notion)} allocation")
-    if result.status == "complete":
+    if result.status == Status.COMPLETE:
         return f"complete: exactly {number}."
     return f"{result.status}: at least {number}. The count was cut short, so it is a lower bound."

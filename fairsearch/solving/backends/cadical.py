@@ -14,7 +14,7 @@ _ADVICE = "free some space, or name another folder in TMPDIR"
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SatAnswer:
     """The true variables of a solution, or a checked proof that there is none, or neither."""
 
     true: frozenset[int] | None = None
@@ -29,7 +29,7 @@ class Outcome:
 
 def solve_with_proof(
     clauses: Sequence[Sequence[int]], seed: int = 0, conflicts: int | None = None
-) -> Outcome:
+) -> SatAnswer:
     import pysolvers
     from pysat.solvers import Cadical195
 
@@ -42,10 +42,10 @@ def solve_with_proof(
             solver.conf_budget(conflicts)
         satisfiable = solver.solve() if conflicts is None else solver.solve_limited()
         if satisfiable is None:
-            return Outcome()
+            return SatAnswer()
         if satisfiable:
             true = frozenset(literal for literal in solver.get_model() if literal > 0)
-            return Outcome(true=true, conflicts=solver.accum_stats()["conflicts"])
+            return SatAnswer(true=true, conflicts=solver.accum_stats()["conflicts"])
         pysolvers.flushpr(handle)
         trace.seek(0)
         try:
@@ -59,7 +59,7 @@ def solve_with_proof(
                 f"the SAT solver's proof was cut short or damaged in {tempfile.gettempdir()}: "
                 f"that disk may be full; {_ADVICE}"
             ) from None
-    return Outcome(proof=proof)
+    return SatAnswer(proof=proof)
 
 
 def _scratch_file() -> IO[bytes]:

@@ -1,9 +1,7 @@
 """Whether some allocation meets a text: a sweep of all allocations races an integer program."""
 
 import math
-from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain, islice
 
 from fairsearch.allocators.local_search.search import spread_evenly
 from fairsearch.fairness.notion import Notion, implied
@@ -14,6 +12,7 @@ from fairsearch.model.errors import InputError
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import reduce
+from fairsearch.model.status import Status
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.progress import Progress, Reporter, silent
 from fairsearch.runtime.workers import Workers, preload
@@ -21,13 +20,13 @@ from fairsearch.solving.answer import SolveResult, decide
 from fairsearch.solving.backends import cpsat
 from fairsearch.solving.portfolio import warn_of_failure
 from fairsearch.solving.question import Verdict
-from fairsearch.solving.texts import guesses, searches
-from fairsearch.solving.texts.searches import Finding, TextQuestion
+from fairsearch.solving.schedule import TextCase, for_a_text
+from fairsearch.solving.texts import searches
+from fairsearch.solving.texts.searches import TextQuestion, TextSearch, TextVerdict
 from fairsearch.verifier.reading import TooLarge
 from fairsearch.verifier.versions import versioned
 
-Search = Callable[[TextQuestion], Iterator[Finding]]
-_BACKENDS: dict[str, Search] = {
+_BACKENDS: dict[str, TextSearch] = {
     "brute": searches.by_sweep,
     "cpsat": searches.by_model,
     "sat": searches.by_sat,
@@ -41,18 +40,12 @@ def are_few(instance: Instance) -> bool:
     return sum(math.log10(math.comb(copies + n - 1, n - 1)) for copies in instance.copies) <= _FEW_LOG10
 
 
-def _guess_then_sweep(question: TextQuestion) -> Iterator[Finding]:
-    first = searches.by_guessing(question, guesses.simple(question.instance))
-    last = searches.by_guessing(question, guesses.efficient(question.instance, question.seed))
-    return islice(chain(first, searches.by_sweep(question, alone=False), last), 1)
-
-
-def _by_part(instance: Instance, notion: Notion, deadline: Deadline, seed: int) -> Finding | None:
+def _by_part(instance: Instance, notion: Notion, deadline: Deadline, seed: int) -> TextVerdict | None:
     """Without EF1 there is no "ef1 and po", and EF1's methods are far faster. Their proof is for no text."""
     for part in implied(notion):
         result = decide(instance, part, deadline.within(min(_PART_SECONDS, deadline.left / 2)), seed=seed)
-        if result.status == "none":
-            return Finding(Verdict(str(result.decided_by), None), checkable=False)
+        if result.status is Status.NONE:
+            return TextVerdict(Verdict(str(result.decided_by), None), checkable=False)
     return None
 
 
@@ -70,38 +63,20 @@ def decide_notion(
     if backend not in ("auto", *_BACKENDS):
         raise InputError(f"the {backend} back end does not decide {notion}: use auto, {', '.join(_BACKENDS)}")
     require_spellable(instance)
-    chosen = {backend if backend != "auto" else "brute": _BACKENDS.get(backend, searches.by_sweep)}
-    finding: Finding | None = None
-    if backend == "auto" and not are_few(instance):
-        finding = _by_part(instance, notion, deadline, seed)
-        if finding and not certify:
-            return _concluded(instance, notion, finding, None, certify, deadline)
-        chosen = {"brute": _guess_then_sweep, "cpsat": searches.by_model}
-        if finding:  # Only a proof is still wanted.
-            chosen = {"brute": partial(searches.by_sweep, alone=False), "sat": searches.by_sat}
+    question = TextQuestion(instance, notion, seed, deadline.end < math.inf, certify)
+    refuted = None
+    if backend != "auto":
+        chosen = {backend: _BACKENDS[backend]}
+    elif are_few(instance):
+        chosen = for_a_text(TextCase.FEW_ALLOCATIONS)
+    elif refuted := _by_part(instance, notion, deadline, seed):
+        chosen = for_a_text(TextCase.PART_REFUTED) if certify else {}
+    else:
+        chosen = for_a_text(TextCase.MANY_ALLOCATIONS)
     if backend == "cpsat":
         preload(cpsat.MODULE)
-    question = TextQuestion(instance, notion, seed, deadline.end < math.inf, certify)
-    failures: dict[str, Exception] = {}
     report(Progress(f"looking for an allocation that meets {notion}"))
-    with Workers(tolerant=True) as workers:
-        for name, search in chosen.items():
-            workers.start(name, partial(searches.within_limits, partial(search, question)))
-        for name, event in workers.events(deadline):
-            if isinstance(event, TooLarge):
-                failures[name] = event
-            elif isinstance(event, Finding):
-                if finding and (finding.verdict.counts is None) != (event.verdict.counts is None):
-                    raise RuntimeError("internal error: two searches disagree on whether a notion can be met")
-                finding = event
-                if event.checkable or not certify or event.verdict.counts is not None:
-                    break
-            elif isinstance(event.error, InputError):
-                failures[name] = event.error
-            elif event.error:
-                raise event.error
-            elif event.killed:
-                warn_of_failure(name, event)
+    finding, failures = _race(question, chosen, refuted, deadline)
     if finding is None and not deadline.passed:
         for error in failures.values():
             if isinstance(error, InputError):
@@ -112,22 +87,48 @@ def decide_notion(
     return _concluded(instance, notion, finding, limit, certify, deadline)
 
 
+def _race(
+    question: TextQuestion, chosen: dict[str, TextSearch], finding: TextVerdict | None, deadline: Deadline
+) -> tuple[TextVerdict | None, dict[str, Exception]]:
+    """The first answer, or one with a proof if that is wanted; and what stopped each search that gave up."""
+    failures: dict[str, Exception] = {}
+    with Workers(tolerant=True) as workers:
+        for name, search in chosen.items():
+            workers.start(name, partial(searches.within_limits, partial(search, question)))
+        for name, event in workers.events(deadline):
+            if isinstance(event, TooLarge):
+                failures[name] = event
+            elif isinstance(event, TextVerdict):
+                if finding and (finding.verdict.counts is None) != (event.verdict.counts is None):
+                    raise RuntimeError("internal error: two searches disagree on whether a notion can be met")
+                finding = event
+                if event.checkable or not question.certify or event.verdict.counts is not None:
+                    break
+            elif isinstance(event.error, InputError):
+                failures[name] = event.error
+            elif event.error:
+                raise event.error
+            elif event.killed:
+                warn_of_failure(name, event)
+    return finding, failures
+
+
 def _concluded(
     instance: Instance,
     notion: Notion,
-    finding: Finding | None,
+    finding: TextVerdict | None,
     limit: str | None,
     certify: bool,
     deadline: Deadline,
 ) -> SolveResult:
     counts, reduced = finding.verdict.counts if finding else None, reduce(instance)
-    status = "unknown" if finding is None else "none" if counts is None else "exists"
+    status = Status.UNKNOWN if finding is None else Status.NONE if counts is None else Status.EXISTS
     best = reduced.expand(spread_evenly(reduced, 0)) if counts is None else counts
     allocation, certificate = named(instance, best), None
     if certify and finding and finding.checkable:
         proof = {"refutation": finding.verdict.refutation} if counts is None else {"allocation": allocation}
         certificate = versioned(
-            claim={"kind": status, **notion.claim()}, instance=instance.to_dict(), proof=proof
+            claim={"kind": status.value, **notion.claim()}, instance=instance.to_dict(), proof=proof
         )
     return SolveResult(
         status=status,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ from fairsearch.model.instance import Instance
 from fairsearch.solving import linear
 from fairsearch.solving.backends.cadical import solve_with_proof
 from fairsearch.solving.question import Verdict
+from fairsearch.solving.texts import guesses
 from fairsearch.solving.texts.modelling import ModellingSweep, Refinement, is_linear
 from fairsearch.verifier.budget import prover_steps
 from fairsearch.verifier.cnf import encode
@@ -34,7 +36,7 @@ _NO_LIMIT = 10**30
 
 
 @dataclass(frozen=True)
-class Finding:
+class TextVerdict:
     """A verdict, with counts by item. `checkable` says that the verifier gets there too."""
 
     verdict: Verdict
@@ -106,13 +108,16 @@ class TextQuestion:
             (int(gains[j, x]), held) for x, cases in pairs for held, j in cases
         )
 
-    def found(self, by: str, counts: Array | None, refutation: dict[str, Any] | None = None) -> Finding:
+    def found(self, by: str, counts: Array | None, refutation: dict[str, Any] | None = None) -> TextVerdict:
         work = self.sweep.budget
         checkable = (
             self.sweep.relied_on is None and work.spent <= MAX_WORK and work.whole.spent <= prover_steps()
         )
         verdict = Verdict(self.sweep.relied_on or by, counts, refutation)
-        return Finding(verdict, checkable and (counts is not None or refutation is not None))
+        return TextVerdict(verdict, checkable and (counts is not None or refutation is not None))
+
+
+TextSearch = Callable[[TextQuestion], Iterator[TextVerdict]]
 
 
 def within_limits(search: Callable[[], Iterator[T]]) -> Iterator[T | TooLarge]:
@@ -123,15 +128,15 @@ def within_limits(search: Callable[[], Iterator[T]]) -> Iterator[T | TooLarge]:
         yield limit
 
 
-def by_guessing(question: TextQuestion, guesses: Iterable[tuple[str, Array]]) -> Iterator[Finding]:
+def by_guessing(question: TextQuestion, tried: Iterable[tuple[str, Array]]) -> Iterator[TextVerdict]:
     run = Interpreter(world_of(question.instance), sweep=question.sweep)
-    for name, counts in guesses:
+    for name, counts in tried:
         if question.meets(holders_of(counts), run):
             yield question.found(name, counts)
             return
 
 
-def by_sweep(question: TextQuestion, alone: bool = True) -> Iterator[Finding]:
+def by_sweep(question: TextQuestion, alone: bool = True) -> Iterator[TextVerdict]:
     """Unless it is `alone`, it leaves to a model what it has no hope of finishing."""
     posed, sweep = question.posed, question.sweep
     feasible = sweep.feasible(posed.binder, posed.kinds, (posed.not_false,))
@@ -144,7 +149,17 @@ def by_sweep(question: TextQuestion, alone: bool = True) -> Iterator[Finding]:
     yield question.found("brute", None, {"sweep": True} if feasible else None)
 
 
-def by_model(question: TextQuestion) -> Iterator[Finding]:
+def by_feasible_sweep(question: TextQuestion) -> Iterator[TextVerdict]:
+    return by_sweep(question, alone=False)
+
+
+def by_guesses_and_sweep(question: TextQuestion) -> Iterator[TextVerdict]:
+    first = by_guessing(question, guesses.simple(question.instance))
+    last = by_guessing(question, guesses.efficient(question.instance, question.seed))
+    return islice(chain(first, by_feasible_sweep(question), last), 1)
+
+
+def by_model(question: TextQuestion) -> Iterator[TextVerdict]:
     posed = question.posed
     if not is_linear(posed.not_false):
         raise TooLarge("the notion is not linear in the allocation")
@@ -160,7 +175,7 @@ def by_model(question: TextQuestion) -> Iterator[Finding]:
         yield from by_sat(TextQuestion(question.instance, question.notion, question.seed, False, True))
 
 
-def by_sat(question: TextQuestion) -> Iterator[Finding]:
+def by_sat(question: TextQuestion) -> Iterator[TextVerdict]:
     binder, (formula, numbers) = question.posed.binder, encode(question.posed.model)
     outcome = solve_with_proof(formula.finished(), question.seed)
     if outcome.true is None:

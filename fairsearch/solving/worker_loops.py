@@ -1,6 +1,5 @@
-"""What each worker of the `auto` back end does."""
+"""The loops that workers run around a back end. `schedule.py` says which of them run."""
 
-import math
 import os
 import time
 from collections.abc import Iterator
@@ -9,12 +8,9 @@ from contextlib import suppress
 from fairsearch.allocators.local_search.search import descend
 from fairsearch.allocators.mechanisms import consensus_bundles, discrepancy_allocation
 from fairsearch.solving import gram, shares
-from fairsearch.solving.backends import cpsat, local, sat
+from fairsearch.solving.backends import local
 from fairsearch.solving.backends.brute import backend as brute
-from fairsearch.solving.backends.bundles import backend as bundles
-from fairsearch.solving.backends.sizes import backend as sizes
-from fairsearch.solving.backends.tallies import backend as tallies
-from fairsearch.solving.bounds import Bounds, Decider, Finding, ascend, reached
+from fairsearch.solving.bounds import Bound, Bounds, Decider, ascend, reached
 from fairsearch.solving.question import Question, Verdict
 from fairsearch.verifier.reading import TooLarge
 
@@ -22,23 +18,22 @@ _DESCENT_STEPS_PER_AGENT = 200
 _MAX_ENUMERATED_LOG10 = 24
 _SOON_SEARCHED_LOG10 = 12
 _CHEAP_DISCREPANCY = 2_000_000  # Rows times types.
-_MAX_REPEATS = 1_000  # How often `sizes`, which tells copies apart, may meet one allocation.
 _NODES_PER_SLICE = 20_000
 _STALLED_NICENESS, _BACKGROUND_NICENESS = 5, 12
 
 
-def _descend(bounds: Bounds) -> Iterator[Finding]:
+def _descend(bounds: Bounds) -> Iterator[Bound]:
     question = bounds.next_question()
     assert question.start is not None
     steps = _DESCENT_STEPS_PER_AGENT * question.reduced.agents
     method = local.methods(question.reduced)[0]
     for counts in descend(question.reduced, question.fairness, question.seed, question.start, steps, method):
-        finding = reached(question, Verdict("local", counts))
-        bounds.record(finding)
-        yield finding
+        bound = reached(question, Verdict("local", counts))
+        bounds.record(bound)
+        yield bound
 
 
-def _by_mechanism(bounds: Bounds) -> Iterator[Finding]:
+def _by_mechanism(bounds: Bounds) -> Iterator[Bound]:
     """The paper's allocator, where local search is stuck far up and the instance is small enough."""
     question, reduced = bounds.question, bounds.question.reduced
     if (bounds.upper or 0) > max(bounds.floor, 3) and reduced.rows.size <= _CHEAP_DISCREPANCY:
@@ -46,9 +41,9 @@ def _by_mechanism(bounds: Bounds) -> Iterator[Finding]:
         balanced = (
             consensus_bundles(reduced, reduced.agents) if consensus else discrepancy_allocation(reduced)
         )
-        finding = reached(question, Verdict("discrepancy", balanced.counts))
-        bounds.record(finding)
-        yield finding
+        bound = reached(question, Verdict("discrepancy", balanced.counts))
+        bounds.record(bound)
+        yield bound
 
 
 def in_turns(question: Question) -> Verdict | None:
@@ -70,7 +65,7 @@ def in_turns(question: Question) -> Verdict | None:
     return None
 
 
-def from_above(bounds: Bounds, decide: Decider, crowded: bool = False) -> Iterator[Finding]:
+def from_above(bounds: Bounds, decide: Decider, crowded: bool = False) -> Iterator[Bound]:
     """Improve on the best allocation, by quick descent and then one c at a time.
 
     Where the workers are `crowded`, it gives way to the exhaustive ones once the descent has stalled.
@@ -84,31 +79,18 @@ def from_above(bounds: Bounds, decide: Decider, crowded: bool = False) -> Iterat
         question = bounds.next_question().at(c)
         if (verdict := decide(question)) is None:
             return
-        finding = reached(question, verdict)
-        bounds.record(finding)
-        yield finding
+        bound = reached(question, verdict)
+        bounds.record(bound)
+        yield bound
 
 
-def exhaustive(question: Question) -> dict[str, Decider]:
-    """The compiled exhaustive searches that suit the instance's shape."""
-    suited: dict[str, Decider] = {}
-    orders = map(math.factorial, question.reduced.copies)
-    if not sizes.BACKEND.refusal(question) and math.prod(orders) <= _MAX_REPEATS:
-        suited["sizes"] = sizes.decide
-    elif not tallies.BACKEND.refusal(question):
-        suited["tallies"] = tallies.decide
-    if not bundles.BACKEND.refusal(question):
-        suited["bundles"] = bundles.exhaust
-    return suited
-
-
-def within_limits(bounds: Bounds, decide: Decider) -> Iterator[Finding]:
+def within_limits(bounds: Bounds, decide: Decider) -> Iterator[Bound]:
     """A method that meets one of its limits leaves the question to the others."""
     with suppress(TooLarge):
         yield from ascend(bounds, decide)
 
 
-def from_below(bounds: Bounds) -> Iterator[Finding]:
+def from_below(bounds: Bounds) -> Iterator[Bound]:
     """The arguments that need no search over allocations. A quick search's proof exports better."""
     question = bounds.question
     if question.fairness.consensus and brute.allocations_log10(question.reduced) > _SOON_SEARCHED_LOG10:
@@ -116,7 +98,7 @@ def from_below(bounds: Bounds) -> Iterator[Finding]:
     yield from within_limits(bounds, shares.refute)
 
 
-def in_background(bounds: Bounds) -> Iterator[Finding]:
+def in_background(bounds: Bounds, decide: Decider) -> Iterator[Bound]:
     # CP-SAT's threads would otherwise starve the workers that usually answer first.
     os.nice(_BACKGROUND_NICENESS)
-    yield from within_limits(bounds, sat.decide if cpsat.obstacle(bounds.question) else cpsat.decide)
+    yield from within_limits(bounds, decide)
