@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from fairsearch.display.layout import column_groups, lay_out, lay_out_briefly
+from fairsearch.display.layout import lay_out, lay_out_briefly, title
 from fairsearch.display.words import printable
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import Exact, decimal
@@ -51,13 +51,8 @@ def instance_latex(instance: Instance, standalone: bool, full: bool = False) -> 
     """Tables that each fit a page. With `standalone`, a whole document around them."""
     layout = lay_out(instance) if full else lay_out_briefly(instance)
     headings, rows = layout.rows()
-    taken = sum(max(map(len, column)) + 2 for column in zip(headings, *(label for label, _ in rows)))
-    widths = [
-        max([len(item), *(len(decimal(row[k])) for _, row in rows)]) + 2
-        for k, item in enumerate(layout.items)
-    ]
     tables = []
-    for group in column_groups(widths, _CHARACTERS_PER_LINE - taken):
+    for group in layout.column_groups(_CHARACTERS_PER_LINE, len):
         for start in range(0, max(1, len(rows)), _ROWS_PER_TABLE):
             header = [*headings, *(escape(layout.items[k]) for k in group)]
             body = [
@@ -71,7 +66,7 @@ def instance_latex(instance: Instance, standalone: bool, full: bool = False) -> 
             )
     if layout.rule:
         tables.append(" \\\\\n".join(layout.rule.sentences(r" $\to$ ", escape)))
-    text = f"% {layout.title}\n" + "\n\n\\medskip\\noindent\n".join(tables)
+    text = f"% {title(instance)}\n" + "\n\n\\medskip\\noindent\n".join(tables)
     return (
         f"\\documentclass{{article}}\n\\begin{{document}}\n\\noindent\n{text}\n\\end{{document}}"
         if standalone

@@ -1,16 +1,23 @@
-"""An instance as labelled rows, which the text table, LaTeX and the picture all draw."""
+"""An instance as labelled rows, which the text table, LaTeX, the notebook and the picture all draw."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import groupby, islice, product
 
 from fairsearch.display.symmetry import cyclic_symmetry
 from fairsearch.display.words import plural
 from fairsearch.model.instance import Instance
-from fairsearch.model.numbers import Exact, decimal
+from fairsearch.model.numbers import Exact, decimal, ratio
 
 _MOST_LISTED_IN_FULL = 4
 _MOST_ROWS_WITHOUT_A_RULE = 16
 _MOST_CYCLES = 4
+_HEADINGS = {"standard": ("agent",), "externalities": ("agent", "holder"), "asymmetric": ("agent", "towards")}
+_ALL = slice(None)
+
+# A row's label, its agent and its holder.
+Place = tuple[tuple[str, ...], int, int]
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,6 @@ class Layout:
     With a `rule`, the rows are those of one agent from each cycle of a symmetry.
     """
 
-    title: str
     headings: tuple[str, ...]
     labels: list[tuple[str, ...]]
     items: tuple[str, ...]
@@ -62,6 +68,19 @@ class Layout:
             rows.append(((*label, decimal(self.weights[label[at]])) if self.weights else label, values))
         return headings, rows + [((f"(impact) {holder}", *gap), row) for holder, row in self.impact.items()]
 
+    def column_groups(self, room: int, length: Callable[[str], int]) -> list[range]:
+        """Runs of items that each fit in the room beside the labels, with two spaces after each column."""
+        headings, rows = self.rows()
+        room -= sum(max(map(length, column)) + 2 for column in zip(headings, *(label for label, _ in rows)))
+        groups, start, used = [], 0, 0
+        for k, item in enumerate(self.items):
+            width = max([length(item), *(len(decimal(row[k])) for _, row in rows)]) + 2
+            if used + width > room and k > start:
+                groups.append(range(start, k))
+                start, used = k, 0
+            used += width
+        return [*groups, range(start, len(self.items))]
+
 
 def title(instance: Instance) -> str:
     groups = f" in {plural(len(instance.groups), 'group')}" if instance.groups else ""
@@ -71,39 +90,14 @@ def title(instance: Instance) -> str:
 
 def lay_out(instance: Instance) -> Layout:
     """With many agents, the holders that share an agent's commonest row become one line, "others"."""
-    agents, values = instance.agents, instance.values
-    copies = None if set(instance.copies) <= {1} else instance.copies
-    weights = dict(zip(agents, instance.weights or ()))
-    impact = dict(zip(instance._holders, instance.impact or ()))
-    if instance.groups:
-        seats = [(group, i) for group, members in zip(instance._holders, instance._members) for i in members]
-        names: list[tuple[str, ...]] = [(group, agents[i]) for group, i in seats]
-        own = [values[i] for _, i in seats]
-        return Layout(
-            title(instance), ("group", "agent"), names, instance.items, own, copies, weights, impact
-        )
-    if instance.model == "standard":
-        names = [(agent,) for agent in agents]
-        return Layout(title(instance), ("agent",), names, instance.items, values, copies, weights, impact)
-    labels: list[tuple[str, ...]] = []
-    rows = []
-    for i, table in enumerate(values):
-        holders: dict[tuple[Exact, ...], list[int]] = {}
-        for j, row in enumerate(table):
-            if j != i:
-                holders.setdefault(tuple(row), []).append(j)
-        common = max(holders.values(), key=len, default=[])
-        common = common if len(agents) > _MOST_LISTED_IN_FULL and len(common) > 1 else []
-        apart = (
-            set(range(len(agents)))
-            - set(common)
-            - ({i} if instance.model == "asymmetric" and holders else set())
-        )
-        for name, j in [(agents[j], j) for j in sorted(apart)] + [("(others)", j) for j in common[:1]]:
-            labels.append((agents[i], name))
-            rows.append(table[j])
-    second = "holder" if instance.model == "externalities" else "towards"
-    return Layout(title(instance), ("agent", second), labels, instance.items, rows, copies, weights, impact)
+    many = instance.model != "standard" and len(instance.agents) > _MOST_LISTED_IN_FULL
+    return _layout(instance, _with_others(instance) if many else _places(instance))
+
+
+def lay_out_start(instance: Instance, rows: int, items: int) -> Layout:
+    """The first rows and items, so that the size of the instance does not matter."""
+    layout = _layout(instance, islice(_places(instance), rows), slice(items))
+    return replace(layout, impact=dict(islice(layout.impact.items(), rows)))
 
 
 def lay_out_briefly(instance: Instance) -> Layout:
@@ -125,12 +119,43 @@ def lay_out_briefly(instance: Instance) -> Layout:
     return replace(layout, labels=labels, values=values, rule=Rule(agents, items))
 
 
-def column_groups(widths: Sequence[int], room: int) -> list[range]:
-    """Runs of columns that each fit in the room."""
-    groups, start, used = [], 0, 0
-    for column, width in enumerate(widths):
-        if used + width > room and column > start:
-            groups.append(range(start, column))
-            start, used = column, 0
-        used += width
-    return [*groups, range(start, len(widths))]
+def _layout(instance: Instance, places: Iterable[Place], shown: slice = _ALL) -> Layout:
+    labels, values, rows_of = [], [], lru_cache(1)(instance._rows)
+    for label, i, j in places:
+        (rows, row_of), one = rows_of(i), instance._denominators[i]
+        labels.append(label)
+        values.append([ratio(value, one) for value in rows[row_of[j], shown].tolist()])
+    return Layout(
+        ("group", "agent") if instance.groups else _HEADINGS[instance.model],
+        labels,
+        instance.items[shown],
+        values,
+        None if set(instance.copies) <= {1} else instance.copies[shown],
+        dict(zip(instance.agents, instance.weights or ())),
+        {holder: row[shown] for holder, row in zip(instance._holders, instance.impact or ())},
+    )
+
+
+def _places(instance: Instance) -> Iterator[Place]:
+    """Every row. An agent's differences towards itself are left out, unless there are no others."""
+    agents = instance.agents
+    if instance.model == "standard":
+        for group, members in zip(instance._holders, instance._members):
+            yield from (((group, agents[i]) if instance.groups else (agents[i],), i, 0) for i in members)
+    else:
+        own = instance.model == "externalities" or len(agents) == 1
+        pairs = product(range(len(agents)), repeat=2)
+        yield from (((agents[i], agents[j]), i, j) for i, j in pairs if own or i != j)
+
+
+def _with_others(instance: Instance) -> Iterator[Place]:
+    for i, own in groupby(_places(instance), key=lambda place: place[1]):
+        rows, row_of = instance._rows(i)
+        alike: dict[tuple[int, ...], set[int]] = {}
+        for j, row in enumerate(rows[row_of].tolist()):
+            if j != i:
+                alike.setdefault(tuple(row), set()).add(j)
+        others = max(alike.values(), key=len)
+        yield from (place for place in own if len(others) == 1 or place[2] not in others)
+        if len(others) > 1:
+            yield (instance.agents[i], "(others)"), i, min(others)

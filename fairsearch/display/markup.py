@@ -4,11 +4,13 @@ import html
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
-from itertools import islice, product
+from itertools import islice
 from typing import Any
 
+from fairsearch.display.layout import lay_out_start
+from fairsearch.display.words import printable
 from fairsearch.model.instance import Instance
-from fairsearch.model.numbers import decimal, ratio
+from fairsearch.model.numbers import decimal
 
 MOST_ROWS = 24
 MOST_COLUMNS = 20
@@ -27,10 +29,8 @@ def text(value: object, longest: int = _LONGEST_NAME) -> str:
         value = "(a long number)" if long else decimal(value)
     whole = str(value)
     short = whole if len(whole) <= longest else whole[:longest] + "…"
-    escaped = html.escape("".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in short))
-    return (
-        escaped.replace("$", "<span>&#36;</span>").replace("\\", "<span>&#92;</span>").replace("\n", "<br>")
-    )
+    escaped = "<br>".join(html.escape(printable(line)) for line in short.split("\n"))
+    return escaped.replace("$", "<span>&#36;</span>").replace("\\", "<span>&#92;</span>")
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[str]], note: str = "") -> str:
@@ -55,30 +55,12 @@ def display(shown: Any) -> str:
 
 
 def _instance(instance: Instance) -> str:
-    """The first rows and items, so that the size of the instance does not matter."""
-    agents, n, shown = instance.agents, len(instance.agents), slice(MOST_COLUMNS)
-    if instance.model == "standard":
-        headings, count = ["group", "agent"][not instance.groups :], n
-        seats = ((home, i) for home, own in zip(instance._holders, instance._members) for i in own)
-        places: Any = (([home, agents[i]][-len(headings) :], i, 0) for home, i in seats)
-    else:
-        own = instance.model == "externalities"
-        headings, count = ["agent", "holder" if own else "towards"], n * (n - 1 + own)
-        places = (([agents[i], agents[j]], i, j) for i, j in product(range(n), repeat=2) if own or i != j)
-    weights, rows = instance.weights or (), []
-    for names, i, j in islice(places, MOST_ROWS):
-        numerators, row_of = instance._rows(i)
-        values = (ratio(value, instance._denominators[i]) for value in numerators[row_of[j], shown].tolist())
-        rows.append([*names, *weights[i : i + 1], *values])
-    headings += ["(weight)"] * bool(weights)
-    gap = [""] * (len(headings) - 1)
-    if set(instance.copies) - {1}:
-        rows.insert(0, ["(copies)", *gap, *instance.copies[shown]])
-    for holder, impact in zip(instance._holders[:MOST_ROWS], instance.impact or ()):
-        rows.append([f"(impact) {holder}", *gap, *impact[shown]])
+    layout, n = lay_out_start(instance, MOST_ROWS, MOST_COLUMNS), len(instance.agents)
+    headings, rows = layout.rows()
+    count = {"standard": n, "externalities": n * n, "asymmetric": n * (n - 1)}[instance.model]
     note = left_out(count, MOST_ROWS, "rows") + left_out(len(instance.items), MOST_COLUMNS, "columns")
-    header = map(text, [*headings, *instance.items[shown]])
-    return titled(repr(instance)[1:-1], table(header, (map(text, row) for row in rows), note))
+    cells = (map(text, [*label, *row]) for label, row in rows)
+    return titled(repr(instance)[1:-1], table(map(text, [*headings, *layout.items]), cells, note))
 
 
 def record(result: Any) -> str:

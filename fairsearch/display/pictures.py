@@ -8,7 +8,7 @@ import numpy as np
 
 from fairsearch.analysis.check import CheckResult
 from fairsearch.display.figures import label, new_figure
-from fairsearch.display.layout import lay_out
+from fairsearch.display.layout import lay_out, title
 from fairsearch.display.words import plural
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import decimal
@@ -36,7 +36,7 @@ def instance_picture(instance: Instance) -> Any:
     figure = new_figure(
         max(5.5, panels * (min(width, _MOST_LABELS) * cell + 1.8)), min(height, _MOST_LABELS) * cell + 1.6
     )
-    figure.suptitle(f"{layout.title}\nrows: {' / '.join(layout.headings)}", fontsize=10)
+    figure.suptitle(f"{title(instance)}\nrows: {' / '.join(layout.headings)}", fontsize=10)
     items = [
         label(item) + (f" (x{layout.copies[k]})" if layout.copies else "")
         for k, item in enumerate(layout.items)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
-from fairsearch.display.layout import column_groups, lay_out, lay_out_briefly
+from fairsearch.display.layout import lay_out, lay_out_briefly, title
 from fairsearch.display.words import bundle_text, printable
 from fairsearch.model.allocation import Allocation
 from fairsearch.model.instance import Instance
@@ -40,21 +40,17 @@ def instance_table(instance: Instance, full: bool = False) -> str:
     layout = lay_out(instance) if full else lay_out_briefly(instance)
     room = shutil.get_terminal_size((110, 24)).columns
     headings, rows = layout.rows()
-    width = len(headings)
     labels = [
         ("" if r and len(layout.headings) > 1 and rows[r - 1][0][0] == label[0] else label[0], *label[1:])
         for r, (label, _) in enumerate(rows)
     ]
-    cells = [[decimal(value) for value in row] for _, row in rows]
-    taken = sum(max(map(cell_len, column)) + len(_GAP) for column in zip(headings, *labels))
-    widths = [max(map(cell_len, column)) + len(_GAP) for column in zip(layout.items, *cells)]
     blocks = [
         table(
             [*headings, *(layout.items[k] for k in group)],
-            [[*label, *(row[k] for k in group)] for label, row in zip(labels, cells)],
-            range(width),
+            [[*label, *(decimal(row[k]) for k in group)] for label, (_, row) in zip(labels, rows)],
+            range(len(headings)),
         )
-        for group in column_groups(widths, room - taken)
+        for group in layout.column_groups(room, cell_len)
     ]
     if layout.rule:
         explanation, *cycles = layout.rule.sentences(" -> ", printable)
@@ -63,7 +59,7 @@ def instance_table(instance: Instance, full: bool = False) -> str:
             for line in cycles
         )
         blocks.append("\n".join([textwrap.fill(explanation, room), *lines]))
-    return "\n\n".join([layout.title, *blocks])
+    return "\n\n".join([title(instance), *blocks])
 
 
 def allocation_table(allocation: Allocation, holder: str = "agent") -> str:
