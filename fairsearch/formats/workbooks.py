@@ -87,11 +87,12 @@ class _Workbook:
         return self._sheets[name][1].Type.rpartition("/")[2]
 
     def _read(self, name: str) -> Worksheet:
-        from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+        from openpyxl.worksheet._reader import WorkSheetParser
 
-        return Worksheet(
-            ReadOnlyWorksheet(self._reader.wb, name, self._sheets[name][1].target, self._strings)
-        )
+        book = self._reader.wb
+        dates = book.epoch, book._date_formats, book._timedelta_formats
+        with self._reader.archive.open(self._sheets[name][1].target) as source:
+            return Worksheet(source, WorkSheetParser(source, self._strings, True, *dates))
 
     def _escaped_strings(self) -> list[Any]:
         from openpyxl.cell.text import Text

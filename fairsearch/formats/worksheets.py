@@ -1,7 +1,7 @@
-"""One sheet of a workbook: its cells, and what openpyxl's fast reader passes over."""
+"""One sheet of a workbook: its cells, its formulas, and what is hidden or merged."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 
 from fairsearch.formats.tables.grid import Grid, Trimmed
@@ -18,30 +18,18 @@ _RECALCULATE = "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in
 class Worksheet:
     """`results` has what is stored for the formula in each row and column, or None if nothing is."""
 
-    def __init__(self, page: Any) -> None:
-        self.grid = _cells(page)
+    def __init__(self, source: IO[bytes], parser: Any) -> None:
+        """`parser` is openpyxl's, and turns a row of the source into values."""
         self.hidden_rows: set[int] = set()
         self.hidden_columns: set[int] = set()
         self.results: dict[tuple[int, int], str | None] = {}
         self.calculation: dict[str, str] = {}
-        self._rows = dict(self.grid)
-        self._widest = max(map(len, self._rows.values()), default=0)
-        self._last = max(self._rows, default=0)
-        with page._get_source() as source:
-            self._scan(source)
-        # A sheet without a row of several cells holds notes.
-        unknown = (column for (_, column), stored in self.results.items() if stored is None)
-        self.holds_table = max(self._widest, max(unknown, default=0)) > 1
-
-    def _scan(self, source: Any) -> None:
-        number = 0
+        self._rows: dict[int, list[str]] = {}
+        self._widest = self._last = self._size = 0
         for _, element in iterparse(source):
             tag, get = element.tag.rpartition("}")[2], element.attrib.get
             if tag == "row":
-                number = int(get("r", number + 1))
-                if get("hidden") in _TRUE or float(get("ht", 1)) == 0:
-                    self.hidden_rows.add(number)
-                self._note_results(number, element)
+                self._add_row(element, *parser.parse_row(element))
                 element.clear()
             elif tag == "col" and (get("hidden") in _TRUE or float(get("width", 1)) == 0):
                 first, last = max(1, int(get("min", 1))), min(int(get("max", 0)), _MOST_COLUMNS)
@@ -50,17 +38,28 @@ class Worksheet:
                 self._fill_merged(element.attrib["ref"])
             elif tag == "sheetCalcPr":
                 self.calculation = element.attrib
+        self.grid: Grid = sorted(self._rows.items())
+        # A sheet without a row of several cells holds notes.
+        unknown = (column for (_, column), stored in self.results.items() if stored is None)
+        self.holds_table = max(self._widest, max(unknown, default=0)) > 1
 
-    def _note_results(self, number: int, row: Element) -> None:
-        from openpyxl.utils import coordinate_to_tuple
-
-        namespace, column = row.tag.removesuffix("row"), 0
-        for cell in row:
-            column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
-            if cell.find(namespace + "f") is not None:
-                stored = cell.findtext(namespace + "v")
+    def _add_row(self, row: Element, number: int, cells: list[dict[str, Any]]) -> None:
+        texts = {cell["column"]: _text(cell["value"]) for cell in cells}
+        width = max((column for column in texts if texts[column]), default=0)
+        self._size += max(texts, default=0)
+        if self._size + number > MAX_CELLS:
+            raise InputError(f"the sheet is past the limit of {MAX_CELLS:,} cells")
+        if width:
+            self._rows[number] = Trimmed(texts.get(column, "") for column in range(1, width + 1))
+            self._widest, self._last = max(self._widest, width), max(self._last, number)
+        if row.get("hidden") in _TRUE or float(row.get("ht", 1)) == 0:
+            self.hidden_rows.add(number)
+        namespace = row.tag.removesuffix("row")
+        for element, cell in zip(row, cells):
+            if element.find(namespace + "f") is not None:
+                stored = element.findtext(namespace + "v")
                 # Only a text can be empty.
-                self.results[number, column] = stored if cell.get("t") == "str" else stored or None
+                self.results[number, cell["column"]] = stored if element.get("t") == "str" else stored or None
 
     def _fill_merged(self, reference: str) -> None:
         from openpyxl.utils import range_boundaries
@@ -100,20 +99,6 @@ def doubt_formulas(page: Worksheet, calculation: Mapping[str, str], skip_hidden:
         warn(f"{stale}, since the workbook's calculation is manual: set it to automatic, and save it")
     elif only_zeros:
         warn(f"{stale}, since no formula has a value other than 0: if that is wrong, {_RECALCULATE}")
-
-
-def _cells(page: Any) -> Grid:
-    grid: Grid = []
-    count = 0
-    page.reset_dimensions()  # Some writers record a wrong size.
-    for number, values in enumerate(page.iter_rows(values_only=True), 1):
-        count += len(values) + 1
-        if count > MAX_CELLS:
-            raise InputError(f"the sheet is past the limit of {MAX_CELLS:,} cells")
-        cells = [*map(_text, values)]
-        if any(cells):
-            grid.append((number, Trimmed.of(cells)))
-    return grid
 
 
 def _text(value: object) -> str:
