@@ -27,7 +27,7 @@ def allocate(
         lambda progress: fairsearch.allocate(
             file, method, seed=seed, polish=polish, time_limit=time_limit, progress=progress
         ),
-        lambda result: output.UNKNOWN if result.status == "unknown" else output.ANSWERED,
+        output.exit_code,
         lambda result: output.emit(result, as_json, lambda: allocators.allocated(result)),
     )
 
@@ -45,6 +45,6 @@ def wdisc(
 
     return waiting.run(
         lambda _: fairsearch.wdisc(sets, agents=agents, copies=copies, p=p, time_limit=time_limit),
-        lambda result: output.UNKNOWN if result.status == "unknown" else output.ANSWERED,
+        output.exit_code,
         lambda result: output.emit(result, as_json, lambda: allocators.weighed(result)),
     )

@@ -68,6 +68,6 @@ def allocations(
             each=None if count else printer.allocation,
             progress=progress,
         ),
-        lambda result: output.UNKNOWN if result.status == "unknown" else output.ANSWERED,
+        output.exit_code,
         lambda result: printer.result(result, count),
     )

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import fairsearch
-from fairsearch.cli import lists, options, output, waiting
+from fairsearch.cli import options, output, waiting
 from fairsearch.runtime.progress import Reporter
 
 
@@ -40,11 +40,11 @@ def compare(
         return fairsearch.compare(
             files or [],
             family=family,
-            agents=lists.numbers("agents", agents),
-            items=lists.numbers("items", items),
-            seeds=lists.numbers("seeds", seeds) or [0],
+            agents=options.numbers("agents", agents),
+            items=options.numbers("items", items),
+            seeds=options.numbers("seeds", seeds) or [0],
             max_value=max_value,
-            methods=lists.words(methods) or DEFAULT_METHODS,
+            methods=options.words(methods) or DEFAULT_METHODS,
             polish=polish,
             time_limit=time_limit,
             workers=workers,
@@ -55,7 +55,7 @@ def compare(
     def store(result: fairsearch.CompareResult) -> int:
         if plot is not None and result.rows:
             fairsearch.plot_comparison(result, plot)
-        return output.UNKNOWN if result.status == "unknown" else output.ANSWERED
+        return output.exit_code(result)
 
     return waiting.run(
         work, store, lambda result: output.emit(result, as_json, lambda: comparison_table(result))

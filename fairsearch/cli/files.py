@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import fairsearch
-from fairsearch.cli import lists, options, output
+from fairsearch.cli import options, output
 
 
 def construct(
@@ -26,7 +26,7 @@ def construct(
 ) -> int:
     """Build one of the named instances."""
     output.check_outputs(instance=out)
-    counts = lists.numbers("copies", None if copies is None else [copies])
+    counts = options.numbers("copies", None if copies is None else [copies])
     given = counts[0] if len(counts) == 1 else counts or None
     instance = fairsearch.construct(name, agents, sets=sets, copies=given, model=model, word=word)
     return output.deliver(instance, out, as_json)
@@ -76,9 +76,7 @@ def generate(
 
 def convert(
     file: options.File,
-    out: Annotated[
-        str, Option(metavar="FILE", help="Write the instance here: .json, .json.gz, .npz or .csv.")
-    ],
+    out: Annotated[str, Option(metavar="FILE", help=options.INSTANCE_OUT_HELP)],
     model: Annotated[str | None, Option(help="Move to the externalities or the asymmetric model.")] = None,
     encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1251.")] = None,
     decimal: Annotated[str | None, Option(help="The decimal mark: a point or a comma.")] = None,

@@ -1,10 +1,13 @@
-"""Arguments and options that several commands share."""
+"""Arguments and options that several commands share, and the reading of lists such as 4,8 or 0..9."""
 
 from typing import Annotated
 
 from typer import Argument, Option
 
+from fairsearch.model.errors import InputError, brief
+
 DOMAIN_HELP = "binary-no-chores, binary, no-chores or additive."
+INSTANCE_OUT_HELP = "Write the instance here: .json, .json.gz, .npz or .csv."
 
 File = Annotated[
     str, Argument(metavar="FILE", help="An instance: JSON, CSV, TSV, xlsx, npz, Spliddit or fairpyx.")
@@ -15,9 +18,7 @@ Consensus = Annotated[bool, Option("--consensus", help="Every row must accept ev
 Seed = Annotated[int, Option(help="Seed for every random choice.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop then, with what is known so far.")]
 CertificateOut = Annotated[str | None, Option(metavar="OUT", help="Write a certificate here; .gz gzips it.")]
-InstanceOut = Annotated[
-    str | None, Option(metavar="FILE", help="Write the instance here: .json, .json.gz, .npz or .csv.")
-]
+InstanceOut = Annotated[str | None, Option(metavar="FILE", help=INSTANCE_OUT_HELP)]
 Agents = Annotated[int | None, Option(help="The number of agents.")]
 MaxValue = Annotated[int | None, Option(help="Whole values up to this size.")]
 Sets = Annotated[str | None, Option(metavar="FILE", help="A set system of your own, as JSON.")]
@@ -43,3 +44,19 @@ Graph = Annotated[
 Directed = Annotated[
     bool | None, Option("--directed/--undirected", help="Whether the graph's ties run one way, or both.")
 ]
+
+
+def words(given: list[str] | None) -> list[str]:
+    return [word.strip() for text in given or [] for word in text.split(",")]
+
+
+def numbers(name: str, given: list[str] | None) -> list[int]:
+    found: list[int] = []
+    for word in words(given):
+        ends = word.split("..")
+        if len(ends) > 2 or not all(end.isascii() and end.isdigit() and len(end) < 19 for end in ends):
+            raise InputError(f"--{name}: expected numbers such as 4,8 or 0..9, found {brief(word)}")
+        if not 0 <= int(ends[-1]) - int(ends[0]) < 100_000:
+            raise InputError(f"--{name}: the range {word} is empty or too long")
+        found += range(int(ends[0]), int(ends[-1]) + 1)
+    return found

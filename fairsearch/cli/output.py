@@ -80,6 +80,10 @@ def emit(result: Any, as_json: bool, text: Callable[[], str]) -> None:
     say(json.dumps(result.to_dict()) if words is None else words)
 
 
+def exit_code(result: Any) -> int:
+    return UNKNOWN if result.status == "unknown" else ANSWERED
+
+
 def print_text(text: str, out: str | None, as_json: bool) -> int:
     if as_json:
         say(json.dumps({"text": text if out is None else None, "out": out}))

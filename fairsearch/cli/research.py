@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import fairsearch
-from fairsearch.cli import lists, options, output, waiting
+from fairsearch.cli import options, output, waiting
 from fairsearch.model.errors import optional
 
 C = Annotated[int | None, Option("--c", help="How many items may be removed; by default 1.")]
@@ -82,7 +82,7 @@ def search(
     as_json: options.Json = False,
 ) -> int:
     """Find an instance with no fair allocation."""
-    return _run(fairsearch.search, {**locals(), "copies": lists.numbers("copies", copies)})
+    return _run(fairsearch.search, {**locals(), "copies": options.numbers("copies", copies)})
 
 
 def prove(
