@@ -5,8 +5,7 @@ import io
 from dataclasses import astuple, dataclass, field, fields
 
 from fairsearch.comparing.summary import MethodSummary, summed_up
-from fairsearch.formats.jsontext import dump_json
-from fairsearch.formats.text import suffix
+from fairsearch.formats.text import dump_json, suffix
 from fairsearch.model.errors import InputError
 from fairsearch.model.result import Result
 from fairsearch.model.status import Status

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fairsearch.formats.jsontext import read_json
-from fairsearch.formats.text import is_path, located
+from fairsearch.formats.text import is_path, located, read_json
 from fairsearch.model.arrays import Array
 from fairsearch.model.errors import InputError, brief, warn
 from fairsearch.model.instance import Instance

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import Any
 
-from fairsearch.formats.jsontext import read_json
-from fairsearch.formats.text import is_path, located
+from fairsearch.formats.text import is_path, located, read_json
 from fairsearch.model.allocation import counted
 from fairsearch.model.arrays import Array
 from fairsearch.model.errors import InputError

@@ -1,4 +1,4 @@
-"""numpy's `.npz` and `.npy`, and Excel's `.xlsx`."""
+"""numpy's `.npz` and `.npy`."""
 
 import io
 import math

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import Any
 
-from fairsearch.formats.jsontext import as_input_errors, dump_json
-from fairsearch.formats.text import is_path, located
+from fairsearch.formats.text import as_input_errors, dump_json, is_path, located
 from fairsearch.runtime.files import PathLike, write_atomically
 from fairsearch.verifier import files
 from fairsearch.verifier.versions import VERSION

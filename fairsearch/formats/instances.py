@@ -6,12 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from fairsearch.formats.documents import from_document
-from fairsearch.formats.jsontext import dump_json, parse_json
 from fairsearch.formats.spliddit import from_spliddit, sized_text
 from fairsearch.formats.tables.frames import frame_grid
 from fairsearch.formats.tables.grid import Grid, text_grid
-from fairsearch.formats.tables.reading import CHOICES, Reading
-from fairsearch.formats.text import decode, is_path, located, read_bytes, suffix
+from fairsearch.formats.tables.reading import CHOICES, Reading, ignore
+from fairsearch.formats.text import decode, dump_json, is_path, located, parse_json, read_bytes, suffix
 from fairsearch.model.arguments import one_of
 from fairsearch.model.errors import InputError, inform, warn
 from fairsearch.model.instance import Instance
@@ -59,13 +58,14 @@ def load(
     ('x1', 'x2')
     """
     reading = Reading.checked(decimal, rows, header, columns, blank)
+    if is_path(source):
+        with located(source):
+            return _read(source, encoding, sheet, reading)
+    ignore("data that is in memory", encoding=encoding, sheet=sheet)
     if isinstance(source, Instance):
         reading.require_none("an instance")
         return source
-    if not is_path(source):
-        return _from_data(source, reading, None)
-    with located(source):
-        return _read(source, encoding, sheet, reading)
+    return _from_data(source, reading, None)
 
 
 def _read(path: PathLike, encoding: str | None, sheet: str | None, reading: Reading) -> Instance:
@@ -78,10 +78,13 @@ def _read(path: PathLike, encoding: str | None, sheet: str | None, reading: Read
 
         if kind in (".npz", ".npy") or not content.startswith(b"PK"):
             reading.require_none("a numpy file")
+            ignore("a numpy file", encoding=encoding, sheet=sheet)
             return from_numpy(content)
+        ignore("a workbook", encoding=encoding)
         hidden = next((choice for choice in CHOICES if (choice, "hidden") in reading.columns), None)
         columns = tuple(pair for pair in reading.columns if pair != (hidden, "hidden"))
         return _from_table(xlsx_grid(content, sheet, hidden), replace(reading, columns=columns), path)
+    ignore("a text file", sheet=sheet)
     text = decode(content, encoding, _NAME_THE_ENCODING)
     if kind == ".json" or (kind not in (".csv", ".tsv") and re.match(r"\s*[\[{]", text)):
         return _from_data(parse_json(text), reading, path)

@@ -1,12 +1,14 @@
-"""From a path to bytes and text, however the file was saved."""
+"""From a path to bytes, text and JSON, however the file was saved."""
 
 import gzip
 import io
+import json
 import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from fairsearch.model.errors import InputError, brief
 from fairsearch.model.limits import MAX_FILE_BYTES
@@ -83,3 +85,24 @@ def decode(content: bytes, encoding: str | None = None, advice: str = "") -> str
     if not text.strip():
         raise InputError("the file is empty")
     return text
+
+
+@contextmanager
+def as_input_errors() -> Iterator[None]:
+    try:
+        yield
+    except files.Unreadable as error:
+        raise InputError(str(error)) from None
+
+
+def read_json(path: PathLike) -> Any:
+    return parse_json(decode(read_bytes(path)))
+
+
+def parse_json(text: str) -> Any:
+    with as_input_errors():
+        return files.parse_json(text)
+
+
+def dump_json(document: Any) -> bytes:
+    return json.dumps(document, separators=(",", ":"), ensure_ascii=False).encode() + b"\n"

@@ -116,7 +116,8 @@ def test_every_piece_of_advice_leads_to_the_instance_it_names(cli, file, rows):
         if isinstance(values, str):
             assert (result.code, values in result.err) == (2, True)
             continue
-        model = "asymmetric" if "towards=" in flag else None
+        paired = {"towards": "asymmetric", "holder": "externalities"}
+        model = next((paired[role] for role in paired if f"{role}=" in flag), None)
         assert (result.code, said in result.err) == (0, False)
         assert [result.json[key] for key in ("model", "values")] == [
             Instance(values, model=model).to_dict()[key] for key in ("model", "values")
@@ -320,3 +321,18 @@ def test_a_value_merged_across_counts_for_each_item(tmp_path):
 def test_joined_files_may_repeat_their_header(file):
     assert load(file("name,car,pen/Ann,6,4/name,car,pen/Bo,5,3")).values == TWO
     assert load(file("6,4/6,4/5,3"), header=True).values == TWO
+
+
+@pytest.mark.parametrize(
+    ("source", "option", "value"),
+    [
+        (TABLES / "dollars.csv", "sheet", "Bids"),
+        (TABLES / "pandas_multi.xlsx", "encoding", "cp1252"),
+        (ROOT / "models" / "no-chores-6x10.json", "decimal", ","),
+        (TWO, "sheet", "Bids"),
+    ],
+)
+def test_an_option_that_does_not_apply_gets_a_warning(source, option, value):
+    instance, said = read(source, **{option: value})
+    assert said.startswith(f"ignored {option} '{value}', which does not apply to")
+    assert read(source) == (instance, "")

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from fairsearch.formats.jsontext import parse_json
 from fairsearch.formats.networks.gml import from_gml
 from fairsearch.formats.networks.lines import COMMENT, from_text
 from fairsearch.formats.networks.markup import from_markup
@@ -17,7 +16,7 @@ from fairsearch.formats.networks.rows import Stated, from_rows
 from fairsearch.formats.networks.ties import Edge, EdgeList, Network, tied, with_attributes
 from fairsearch.formats.tables.frames import frame_grid
 from fairsearch.formats.tables.reading import Reading
-from fairsearch.formats.text import decode, is_path, located, read_bytes, suffix
+from fairsearch.formats.text import decode, is_path, located, parse_json, read_bytes, suffix
 from fairsearch.model.errors import InputError, brief, inform, some, warn
 from fairsearch.model.values import is_list
 from fairsearch.runtime.files import PathLike

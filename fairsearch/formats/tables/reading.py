@@ -7,7 +7,7 @@ from typing import Any
 
 from fairsearch.formats.tables.headings import KEYS
 from fairsearch.model.arguments import one_of
-from fairsearch.model.errors import InputError, brief
+from fairsearch.model.errors import InputError, brief, warn
 from fairsearch.model.numbers import Exact
 from fairsearch.model.values import exact_at, is_list
 
@@ -50,6 +50,14 @@ class Reading:
         for name in ("rows", "header", "columns", "blank"):
             if getattr(self, name) not in (None, ()):
                 raise InputError(f"{name} applies to a table, not to {source}")
+        ignore(source, decimal=self.decimal)
+
+
+def ignore(source: str, **options: str | None) -> None:
+    """Earlier releases took these options for any source, so they get a warning and no refusal."""
+    for name, value in options.items():
+        if value is not None:
+            warn(f"ignored {name} {brief(value)}, which does not apply to {source}")
 
 
 def _pairs(columns: Any) -> tuple[tuple[str, Column], ...]:
