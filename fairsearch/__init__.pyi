@@ -49,4 +49,3 @@ from .solving.answer import SolveResult as SolveResult
 from .solving.solve import solve as solve
 
 __version__: str
-__all__: list[str]

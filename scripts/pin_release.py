@@ -97,7 +97,7 @@ def arguments(function: Any) -> list[list[str | None]]:
 def interface() -> dict[str, Any]:
     """The public functions and classes, and each command's flags."""
     functions, attributes = {}, {}
-    for name in fairsearch.__all__:
+    for name in fairsearch.__all__:  # type: ignore[attr-defined]
         value = getattr(fairsearch, name)
         if not (inspect.isclass(value) and issubclass(value, BaseException)):
             functions[name] = arguments(value)
