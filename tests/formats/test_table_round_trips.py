@@ -136,13 +136,20 @@ def test_commands_write_tables(cli, tmp_path):
         assert cli(*command, "--out", "t.csv", "--json").json == load(tmp_path / "t.csv").to_dict()
 
 
+def group_by_group(instance):
+    """With its agents in the order in which `show` lists them."""
+    document = instance.to_dict()
+    order = [instance.agents.index(agent) for members in instance.groups.values() for agent in members]
+    by_agent = document.keys() & {"agents", "values", "weights"}
+    return load(document | {key: [document[key][i] for i in order] for key in by_agent})
+
+
 def test_what_show_prints_reads_back(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     for seed in range(SEEDS):
         instance = random_instance(seed, [*PLAIN, "007", "TRUE", "Supply", "holder", "Total"], 6, 1)
-        if not instance.groups or [*sum(instance.groups.values(), ())] == [*instance.agents]:
-            (tmp_path / "t.txt").write_text(f"Here it is:\n{fairsearch.show(instance)}\n", "utf-8")
-            assert load(tmp_path / "t.txt") == instance
+        (tmp_path / "t.txt").write_text(f"Here it is:\n{fairsearch.show(instance)}\n", "utf-8")
+        assert load(tmp_path / "t.txt") == (group_by_group(instance) if instance.groups else instance)
 
 
 def test_the_counterexample_as_show_prints_it(tmp_path):
