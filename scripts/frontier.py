@@ -28,9 +28,10 @@ how to check or add an entry.
 The last column says where an entry comes from. Each command there runs as it is printed:
 
 - A `construct` command builds exactly the stored instance.
-- A `search` command looks for a counterexample with the entry's domain, agents, values and notion. It may find
-  another one than ours. Where the row says "heuristic", the search depends on chance and on the speed of the
-  machine. It may then find more items than the entry has, or nothing, so give it a `--time-limit`.
+- A `search` command looks for a counterexample with the entry's domain, agents, values and notion. What it
+  finds need not be our instance. Where the row says "heuristic", the search depends on chance and on the
+  speed of the machine. It may then need more items than the entry has, or find nothing, so give it a
+  `--time-limit`.
 - A `prove` command proves the theorem again. Add `--certificate FILE` to keep the proof.
 
 `scripts/catalogue.py` writes this page from [index.json](index.json).

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fairsearch.constructions.catalogue import CatalogueEntry, catalogue
+from fairsearch.constructions.construct import SMALLEST_HUB
 from fairsearch.model.domains import WITHIN
 
 
@@ -55,14 +56,23 @@ def frontier(
         if refutes and entry.domain in WITHIN[domain] and largest <= top:
             failing.append((size, entry))
     if notion == "ef" and c >= 1 and not consensus and not groups:
-        holding.append((agents + 1, "picking") if domain.endswith("no-chores") else (2, "two items"))
-        if c == 1 and domain == "additive" and agents >= 3 and top == math.inf:
+        holding.append(_ef1_exists_by_argument(domain, agents))
+        if c == 1 and domain == "additive" and agents >= 3 and top >= 2:
             failing.append((3, "cycle"))
-        if c == 1 and agents >= 31:
+        if c == 1 and agents >= SMALLEST_HUB:  # Below that, only an entry shows that binary values fail.
             failing.append((4 * (agents - 1) + 2 * (agents % 4 != 1), "hub"))
     holds, holds_by = max(holding, key=lambda fact: fact[0], default=(0, ""))
     fails, fails_by = min(failing, key=lambda fact: fact[0], default=(math.inf, ""))
     return Frontier(holds, holds_by, fails, fails_by)
+
+
+def _ef1_exists_by_argument(domain: str, agents: int) -> tuple[int, str]:
+    """The most items that an argument in docs/frontier.md covers, and its name."""
+    if domain.endswith("no-chores"):
+        return agents + 1, "picking"
+    if domain == "binary":  # From the draft that the page cites. It is false for differences in {-1, 0, 1}.
+        return 3, "three items"
+    return 2, "two items"
 
 
 def known_in_words(known: Frontier) -> str:

@@ -93,6 +93,49 @@ def test_every_number_of_agents_from_six_to_the_first_hub_fails_with_no_chores()
     assert all(frontier("no-chores", agents).fails < math.inf for agents in range(6, 32))
 
 
+def test_binary_values_fail_from_20_agents_on_by_an_entry_or_else_a_hub():
+    for agents in range(2, 70):
+        by = frontier("binary-no-chores", agents).fails_by
+        if 20 <= agents <= 32:
+            assert (by.agents, by.domain, by.status) == (agents, "binary-no-chores", "certified")
+        else:
+            assert by == ("hub" if agents > 32 else "")
+    assert [frontier("binary", agents, entries=[]).fails_by for agents in (20, 30, 31)] == ["", "", "hub"]
+
+
+def table_under(heading):
+    """The cells of the first table in a section of the frontier's page, and the section."""
+    section = (ROOT / "docs" / "frontier.md").read_text("utf-8").split(f"# {heading}\n")[1].split("\n#")[0]
+    header, _, *body = (line.strip("| ").split(" | ") for line in re.findall(r"^\|.*", section, re.MULTILINE))
+    return header, body, section
+
+
+def test_the_table_and_symmetry_in_the_manual_give_the_file_of_six_agents():
+    stored = json.loads((MODELS / "no-chores-6x10.json").read_text("utf-8"))
+    header, body, section = table_under("Six agents with no chores")
+    cycles = [cycle.split() for cycle in re.findall(r"\(([ax\d ]+)\)", section)]
+    step = {name: after for cycle in cycles for name, after in zip(cycle, cycle[1:] + cycle[:1])}
+    printed = {("a1", row[0], item): int(cell) for row in body for item, cell in zip(header[1:], row[1:])}
+    for _ in stored["agents"]:
+        printed = {tuple(map(step.get, names)): value for names, value in printed.items()} | printed
+    assert printed == {
+        (agent, other, item): value
+        for agent, rows in zip(stored["agents"], stored["values"])
+        for other, row in zip(stored["agents"], rows)
+        for item, value in zip(stored["items"], row)
+        if other != agent
+    }
+
+
+def test_the_manual_names_the_fewest_agents_for_each_bound_on_the_differences():
+    _, body, _ = table_under("Small differences")
+    assert len(body) >= 4
+    for bound, agents, name in body:
+        failing = (frontier("no-chores", n, max_value=int(bound)).fails_by for n in range(2, 33))
+        first = next(filter(None, failing))
+        assert (str(first.agents), f"`{first.name}`") == (agents, name)
+
+
 def printed_commands(entry):
     """Whatever a source has in backquotes is a whole command."""
     commands = [shlex.split(text) for text in re.findall("`(.*?)`", entry.source)]
@@ -179,8 +222,11 @@ def test_no_ef1_allocation_of_these_is_pareto_optimal(path):
         ("no-chores", 6, {"c": 2}, 7, math.inf),
         ("no-chores", 6, {"groups": [2, 2, 2]}, 0, 5),
         ("binary", 6, {"groups": [2, 2, 2]}, math.inf, math.inf),
-        ("binary", 20, {}, 2, 29),
-        ("binary", 19, {}, 2, math.inf),
+        ("no-chores", 16, {"max_value": 2}, 17, 26),
+        ("binary", 20, {}, 3, 29),
+        ("binary", 19, {}, 3, math.inf),
+        ("additive", 5, {"max_value": 1}, 2, math.inf),
+        ("additive", 5, {"max_value": 2}, 2, 3),
         ("binary-no-chores", 4, {}, 11, math.inf),
         ("additive", 3, {"max_value": 1}, math.inf, math.inf),
         ("additive", 7, {}, 2, 3),
@@ -208,9 +254,9 @@ def test_what_is_known_says_how_to_get_the_counterexample():
 def test_the_command_lists_every_entry_with_who_has_checked_it(capsys):
     assert run(["catalogue"]) == 0
     lines = {line.split()[0]: line for line in capsys.readouterr().out.splitlines() if line}
-    assert set(ROWS) <= set(lines)
-    assert "verifier, Coq" in lines["hub-31"]
-    assert lines["holds-binary-no-chores-4x11"].endswith("proved, not stored")
+    for name, row in ROWS.items():
+        accepted = [checker for checker, check in row["checks"].items() if check["outcome"] == "accepted"]
+        assert lines[name].endswith(f"  {', '.join(accepted) or row['status']}")
     assert run(["catalogue", "--json"]) == 0
     assert [entry["name"] for entry in json.loads(capsys.readouterr().out)["entries"]] == list(ROWS)
 
@@ -255,5 +301,8 @@ def test_the_script_lists_only_what_verifies(tmp_path):
     certificate["claim"]["c"] += 1
     fairsearch.save(certificate, tmp_path / "models" / "copy.cert.json.gz")
     assert "copy is rejected" in script("check", "copy", "--by", "verifier").stderr
-    assert script("remove", "copy").returncode == 0
+    assert script("supersede", "copy", "cycle-3x3").returncode == 0
+    assert page.read_bytes() == (MODELS / "README.md").read_bytes()
+    fairsearch.save(certificate, tmp_path / "models" / "wrong.cert.json.gz")
+    assert "wrong is rejected" in script("add", "wrong", "--source", "a test").stderr
     assert page.read_bytes() == (MODELS / "README.md").read_bytes()
