@@ -15,18 +15,18 @@ from typing import Any
 from matplotlib.figure import Figure
 
 ROOT = Path(__file__).resolve().parents[1]
-OURS = [sys.executable, "-m", "fairsearch"]
+PROGRAM = [sys.executable, "-m", "fairsearch"]
 AGENTS = (4, 6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40)
-METHODS = ("discrepancy", "truthful", "consensus", "round-robin", "random", "local-search")
+MECHANISMS = ("discrepancy", "truthful", "consensus")
+METHODS = (*MECHANISMS, "round-robin", "random", "local-search")
 FAMILIES = (("lopsided", 3, 30), ("lopsided", 3, 3000), ("additive", 6, 10_000), ("additive", 32, 1024))
 WITHOUT_EF1 = ("no-chores-10x17", "hub-31", "signed-hub-64")
-SIDE_BY_SIDE = ((16, 1000), (6, 30_000), (20, 2000))
-OURS_ALONE = ((6, 120_000), (64, 5000))
+TIMED = ((16, 1000), (6, 30_000), (20, 2000), (6, 120_000), (64, 5000))
 
 
-def run(command: str, program: list[str] = OURS) -> tuple[Any, float, int]:
+def run(command: str) -> tuple[Any, float, int]:
     """What the command prints, its CPU seconds, and its peak memory in MB."""
-    with subprocess.Popen([*program, *shlex.split(command), "--json"], stdout=subprocess.PIPE) as process:
+    with subprocess.Popen([*PROGRAM, *shlex.split(command), "--json"], stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
         printed = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
@@ -81,34 +81,26 @@ def print_quality() -> None:
         print_row(name, *(worst(rows, "c", method=method) for method in METHODS), optimal)
 
 
-def print_speed(other: list[str]) -> None:
-    def cell(size: str, method: str, program: list[str] = OURS) -> str:
-        result, seconds, megabytes = run(f"allocate {size}.npz --method {method} --seed 0", program)
+def print_speed() -> None:
+    def cell(file: str, method: str) -> str:
+        result, seconds, megabytes = run(f"allocate {file} --method {method} --seed 0")
         memory = f", {megabytes / 1000:.1f} GB" * (megabytes > 600)
         return f"{seconds:.1f} s{memory} ({result['consensus_c'] or result['c']})"
 
-    print_row("agents x items", "M1, other", "M1", "`truthful`", "M2, other", "M2", heading=True)
-    for n, m in (*SIDE_BY_SIDE, *OURS_ALONE):
-        size = f"{n}x{m}"
-        run(f"generate additive --agents {n} --items {m} --seed 1 --out {size}.npz")
-        m1, m2 = (
-            cell(size, k, other) if (n, m) in SIDE_BY_SIDE else "" for k in ("discrepancy", "consensus")
-        )
-        print_row(
-            f"{n} x {m:,}", m1, cell(size, "discrepancy"), cell(size, "truthful"), m2, cell(size, "consensus")
-        )
+    print_row("agents x items", *(f"`{method}`" for method in MECHANISMS), heading=True)
+    for n, m in TIMED:
+        file = f"{n}x{m}.npz"
+        run(f"generate additive --agents {n} --items {m} --seed 1 --out {file}")
+        print_row(f"{n} x {m:,}", *(cell(file, method) for method in MECHANISMS))
 
 
 def main() -> None:
+    parts = {"picture": draw, "quality": print_quality, "speed": print_speed}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["picture", "quality", "speed"])
-    parser.add_argument("--against", metavar="COMMAND", default=shlex.join(OURS), help="another release")
-    arguments = parser.parse_args()
+    parser.add_argument("part", choices=parts)
+    part = parts[parser.parse_args().part]
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        if arguments.part == "speed":
-            print_speed(shlex.split(arguments.against))
-        else:
-            {"picture": draw, "quality": print_quality}[arguments.part]()
+        part()
 
 
 if __name__ == "__main__":
