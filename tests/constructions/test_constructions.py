@@ -1,5 +1,6 @@
 import functools
 import itertools
+import math
 import operator
 import random
 from fractions import Fraction
@@ -36,7 +37,7 @@ def test_hadamard_matrices_are_orthogonal():
 def test_the_consensus_instance_has_the_gram_matrix_of_its_theorem(agents):
     instance = construct("consensus", agents)
     rows = np.array(instance.to_asymmetric().values, float).reshape(agents**2, -1)
-    order = rows.shape[1] + 1
+    order = hadamard.greatest_order(agents * (agents - 1) + 1)
     assert (instance.domain, set(instance.copies)) == ("binary-no-chores", {agents // 2})
     assert (rows.T @ rows == order // 4 * (1 + np.eye(order - 1))).all()
 
@@ -72,12 +73,15 @@ def test_the_smallest_signed_hub_has_no_ef1():
 
 
 def test_every_hub_meets_the_theorem():
+    fours = np.array(list(combinations(range(16), 4)))
     for n in range(31, 80):
         hub = construct("hub", n, model="asymmetric")
-        assert sum(hub.copies) <= 4 * n
-        assert min(np.array(hub.values[0][1:]) @ hub.copies) >= 2 * n - 2
-    sets = np.array(hub.values[0][1:])
-    assert all((sets[:, four].sum(axis=1) == 0).any() for four in map(list, combinations(range(16), 4)))
+        rows = np.array(hub.values, np.int8)
+        sets = rows[0, 1:]
+        assert (rows[1:, 0] == 1).all()
+        assert ((rows[1:, 1:] == sets[:, None]).all(axis=2) | np.eye(n - 1, dtype=bool)).all()
+        assert sum(hub.copies) <= 4 * n and min(sets @ hub.copies) >= 2 * n - 2
+        assert (sets[:, fours].sum(axis=2) == 0).any(axis=0).all()
 
 
 def disguised(instance, seed):
@@ -123,14 +127,14 @@ def test_feasible_neighbours_are_not_refuted(point):
         ("hadamard", 13, "9 or 17"),
         ("hub", 30, "31"),
         ("cycle", 2, "3"),
-        ("star", 10**12, "memory.*; try 7"),
-        ("consensus", 3, "try 4"),
+        ("star", 10**12, "793"),
+        ("consensus", 3, "4"),
         ("signed-hub", 90, "88 or 96"),
-        ("consensus", 126, "try 125"),
+        ("consensus", 126, "125"),
     ],
 )
 def test_impossible_sizes_name_the_nearest(name, agents, nearest):
-    with pytest.raises(InputError, match=nearest):
+    with pytest.raises(InputError, match=f"; try {nearest}$"):
         construct(name, agents)
 
 
@@ -152,6 +156,7 @@ def test_wdisc_is_exact_and_bounds_c():
         )
         result = fairsearch.wdisc(sets, copies=copies)
         assert result.lower == result.upper == min(errors)
+        assert result.c_at_least == math.ceil(result.lower / 6)
         assert fairsearch.solve(construct("hadamard", sets=sets, copies=copies)).c >= result.c_at_least
 
 
@@ -177,7 +182,7 @@ def test_networks(tmp_path):
         assert values == [[[4], [2], [0]], [[1], [2], [-1]], [[0], [-4], [8]]]
     with pytest.raises(InputError, match="'Di' is not an agent"):
         generate("network", graph=[("Ann", "Di")], base=base)
-    assert generate("network", 8, 5, seed=1) == generate("network", 8, 5, seed=1)
+    assert generate("network", 8, 5, seed=1) == generate("network", 8, 5, seed=1) != generate("network", 8, 5)
     assert generate("network", items=3, graph=networkx.path_graph(4)).agents == ("0", "1", "2", "3")
 
 
@@ -221,7 +226,7 @@ def meets_the_short_proof(word):
     return True
 
 
-def test_the_short_proof_covers_the_word_for_32_agents_and_none_with_a_fair_allocation():
+def test_the_short_proof_covers_the_word_for_32_agents_but_not_a_variant_that_has_ef1():
     (source,) = [entry.source for entry in fairsearch.catalogue().entries if entry.name == "binary-32x48"]
     word = source.split("--word ")[1][:31]
     assert meets_the_short_proof(word)
