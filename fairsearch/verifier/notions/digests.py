@@ -17,6 +17,14 @@ BUILT_IN = {
     "eq1": ("0daa88658a65f4aaab61f3f4ae2001f712b67cc6", "24f793e5d4d72a2e144f2b57d266534ca236e3bc"),
     "wef1": ("a27b424b939d1fe77c3cbff040a63f4252339b0e",),
     "po": ("e606699d486259eac1dbcf4699d5e3fbfeb24775",),
-    "sim": ("ab784ca2f0644f505451ab539af2d4e571bd561e", "64bfeb4452a893adfc13932a19a75dfdd885c3c8"),
-    "sa-ef1": ("96496155e12dcf9d020d92b275c59fb2423b15e7", "396d5eca24af1267290db76c1274d73d4b54fef0"),
+    "sim": (
+        "ab784ca2f0644f505451ab539af2d4e571bd561e",
+        "64bfeb4452a893adfc13932a19a75dfdd885c3c8",
+        "bd2dcecc08bd25519d42fce1a68856357ffea0f6",
+    ),
+    "sa-ef1": (
+        "96496155e12dcf9d020d92b275c59fb2423b15e7",
+        "396d5eca24af1267290db76c1274d73d4b54fef0",
+        "7d7613a6d06b6c4168fda540d5c10298baf1b58a",
+    ),
 }
