@@ -12,8 +12,8 @@ from fairsearch.runtime.interrupts import Interrupted
 from fairsearch.runtime.progress import Progress, Reporter, reporter
 from fairsearch.verifier.certificate import check_certificate
 from fairsearch.verifier.identity import require_about
-from fairsearch.verifier.parallel import reporting
 from fairsearch.verifier.problem import Document
+from fairsearch.verifier.progress import reporting
 from fairsearch.verifier.verdicts import Verdict, judge
 
 

@@ -21,8 +21,7 @@ from fairsearch.proving.arguments import read_goal
 from fairsearch.proving.goal import EnvyGoal
 from fairsearch.runtime.files import PathLike, require_writable, write_atomically
 from fairsearch.solving.question import Question
-from fairsearch.verifier.claims import read_fairness
-from fairsearch.verifier.reading import Rejected, record, require
+from fairsearch.verifier.reading import Rejected, read_fairness, record, require
 
 _FORMATS = ("dimacs", "opb", "lrat", "qdimacs", "coq")
 _BY_EXTENSION = {".v": "coq", **{f".{name}": name for name in _FORMATS}}

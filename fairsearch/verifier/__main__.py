@@ -13,9 +13,7 @@ from typing import Any, TextIO
 from .budget import STEPS
 from .certificate import check_certificate
 from .files import Unreadable, read_json, require_certificate
-from .identity import require_about
-from .parallel import reporting
-from .problem import Document
+from .progress import reporting
 from .reading import Rejected, TooLarge
 from .verdicts import Verdict, judge
 from .versions import VERSION
@@ -68,6 +66,8 @@ def _check(path: str, instance_path: str | None) -> str:
         certificate = read_json(path)
         require_certificate(certificate, VERSION)
         if instance_path is not None:
+            from .problem import Document
+
             path = instance_path
             instance = Document(read_json(path))
     except TooLarge:
@@ -75,6 +75,8 @@ def _check(path: str, instance_path: str | None) -> str:
     except (Unreadable, Rejected) as error:
         raise Unreadable(f"{path}: {error}") from None
     if instance is not None:
+        from .identity import require_about
+
         require_about(certificate, instance)
     with reporting(_progress()):
         return check_certificate(certificate)

@@ -21,6 +21,7 @@ T = TypeVar("T")
 STEPS = 10**9
 STEPS_PER_BYTE = 10_000
 STRIDE = 2**19  # Steps between two looks at the clock.
+UNIT_BITS = 4_096  # A step is about one operation on an integer of this length.
 _LONG_PIECE = 2**22
 _FRAME_BYTES = 32  # What the compressor may write even where there is nothing new.
 

@@ -9,18 +9,15 @@ from functools import lru_cache
 from operator import sub
 
 from .budget import current, paid, spend, spending
-from .options import MAX_AGENTS, Options, Ranking
+from .options import MAX_AGENTS, Options, Ranking, spare_bits
 from .problem import Problem, Row
-from .reading import Rejected, TooLarge
+from .reading import MAX_STEPS, OutOfSteps, TooLarge
+
+__all__ = ["MAX_STEPS", "BundleSearch", "OutOfSteps"]
 
 MAX_TYPES = 20
-MAX_STEPS = 10**9
 _STEPS_PER_PASS = 5
 _CACHE_BITS = 2**32
-
-
-class OutOfSteps(Rejected):
-    """The search is longer than it was allowed to be."""
 
 
 def _members(mask: int) -> Iterator[int]:
@@ -77,8 +74,7 @@ class BundleSearch(Options):
         options = table >> agent * width & everything
         full ^= everything << agent * width
         table &= full
-        # Adding all ones to a mask carries into the spare bit above it, unless the mask is empty.
-        carries = full << 1 & ~full
+        everyone = spare_bits(full)
         spend(self._price * len(waiting))
         for chosen in _members(options):
             spend(self._price * (2 + len(left)))
@@ -86,25 +82,25 @@ class BundleSearch(Options):
             if self.steps > self.max_steps:
                 raise OutOfSteps("the search by bundles takes more steps than the proof says")
             narrowed = table & self.beside(agent, chosen)
-            if (narrowed + full) & carries != carries:
+            if (narrowed + full) & everyone != everyone:  # Someone has no option left.
                 continue
             bundle = self.bundles[chosen]
             rest = tuple(map(sub, left, bundle))
             for kind, taken in enumerate(bundle):
                 if taken:
                     narrowed ^= narrowed & holding[kind][rest[kind] + 1]
-            if (narrowed + full) & carries == carries and self._adds_up(narrowed, full, carries, rest):
+            if (narrowed + full) & everyone == everyone and self._adds_up(narrowed, full, everyone, rest):
                 found = self._extend(narrowed, others, full, rest)
                 if found is not None:
                     return {agent: bundle, **found}
         return None
 
-    def _adds_up(self, table: int, full: int, carries: int, left: Row) -> bool:
+    def _adds_up(self, table: int, full: int, everyone: int, left: Row) -> bool:
         """False if the agents' smallest options need too many items, or their largest leave some over."""
-        waiting, spare = carries.bit_count(), sum(left)
+        waiting, spare = everyone.bit_count(), sum(left)
         spend(self._price * spare)
         for smaller in self._smaller:
-            forced = waiting - (((table & smaller) + full) & carries).bit_count()
+            forced = waiting - (((table & smaller) + full) & everyone).bit_count()
             spare -= forced
             if spare < 0:
                 return False
@@ -113,7 +109,7 @@ class BundleSearch(Options):
         for holding, spare in zip(self._holding, (*left, sum(left))):
             least = 1
             while spare > 0:
-                takers = (((table & holding[least]) + full) & carries).bit_count()
+                takers = (((table & holding[least]) + full) & everyone).bit_count()
                 if not takers:
                     return False
                 spare, least = spare - takers, least + 1

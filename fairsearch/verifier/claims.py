@@ -1,24 +1,14 @@
-"""What a claim says."""
+"""What a claim about a family of instances says."""
 
 from dataclasses import replace
 from typing import Any
 
 from .family import DOMAINS, Family
-from .problem import MAX_COUNT
-from .reading import flag, record, require, sequence, whole
+from .reading import read_fairness, record, require, sequence, whole
 
 MAX_FAMILY_AGENTS = 16
 MAX_FAMILY_ITEMS = 64
 MAX_FAMILY_VALUE = 1_000
-
-
-def read_fairness(claim: Any) -> tuple[int, bool, str]:
-    """The claim's c and consensus, and the name of the fairness that it speaks of."""
-    c, consensus = whole(claim["c"], "c", 0, MAX_COUNT * 10**9), flag(claim["consensus"], "consensus")
-    if "notion" in claim:
-        require(claim["notion"] == "efx", "the claim's notion is unknown")
-        require(c == 1 and claim["kind"] != "optimal", "EFX is about one item, and has no other c")
-    return c, consensus, f"{'consensus ' if consensus else ''}{'EFX' if 'notion' in claim else f'EF-{c}'}"
 
 
 def read_family(claim: Any) -> tuple[Family, int | None, str]:

@@ -7,10 +7,13 @@ that meets the sums extends to one that satisfies the formula, which is all that
 from collections import deque
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise, product
+from typing import TYPE_CHECKING
 
 from .budget import Limit, current, paid, spend
-from .model import Model
 from .reading import weight
+
+if TYPE_CHECKING:
+    from .model import Model
 
 TRUE, FALSE = 1, -1
 
@@ -157,7 +160,7 @@ def ladder(costs: Sequence[int], chain: Sequence[int]) -> tuple[int, Ladder]:
     return costs[0], tuple((cost - costs[0], literal) for (before, cost), literal in steps if cost > before)
 
 
-def encode(model: Model) -> tuple[Formula, list[Digits]]:
+def encode(model: "Model") -> tuple[Formula, list[Digits]]:
     """The model's clauses, and how each of its variables is spelled."""
     formula = Formula()
     formula.spend(sum(upper.bit_length() ** 2 for upper in model.uppers))

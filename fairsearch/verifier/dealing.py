@@ -9,8 +9,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from itertools import compress
 
-from .budget import current, paid, spend
-from .options import UNIT_BITS
+from .budget import UNIT_BITS, current, paid, spend
 from .problem import Problem, Row
 from .reading import TooLarge
 

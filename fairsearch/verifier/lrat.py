@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from .budget import current, integer, paid, spend, spending
+from .budget import current, integer, paid, spending
 from .reading import Rejected, sequence
 
 _LONG_CLAUSE = 1_000
@@ -19,10 +19,7 @@ def check_lrat(clauses: Sequence[Sequence[int]], lines: Any) -> None:
     literal, which becomes true, until one leaves none.
     """
     known = {number: frozenset(clause) for number, clause in enumerate(paid(clauses, 6), 1)}
-    # A hint costs the length of its clause. Short clauses all count as the widest of them.
-    long = {number for number, clause in known.items() if len(clause) > _LONG_CLAUSE}
-    widest = max((length for length in set(map(len, clauses)) if length <= _LONG_CLAUSE), default=0)
-    budget = current()
+    budget, costs = current(), _HintCosts(clauses, known)
     for position, line in enumerate(sequence(lines, "the LRAT proof"), 1):
         if type(line) is not str:
             raise Rejected(f"proof line {position} is not text")
@@ -41,11 +38,8 @@ def check_lrat(clauses: Sequence[Sequence[int]], lines: Any) -> None:
             raise Rejected(f"proof line {position} reuses a clause number")
         lemma, hints = frozenset(rest[:end]), rest[end + 1 : -1]
         false = set(lemma)
-        costly = len(hints) > _MANY_HINTS or (long and not long.isdisjoint(hints))
-        if not costly:
-            budget.spend(len(hints) * widest // 3)
         try:
-            for hint in _one_by_one(hints, known) if costly else hints:
+            for hint in costs.paid(hints):
                 undecided = known[hint] - false
                 if not undecided:
                     break
@@ -61,14 +55,34 @@ def check_lrat(clauses: Sequence[Sequence[int]], lines: Any) -> None:
         if not lemma:
             return
         known[number] = lemma
-        if len(lemma) > _LONG_CLAUSE:
-            long.add(number)
-        elif len(lemma) > widest:
-            widest = len(lemma)
+        if len(lemma) > costs.widest:
+            costs.note(number)
     raise Rejected("the proof ends without deriving the empty clause")
 
 
-def _one_by_one(hints: Iterable[int], known: Mapping[int, frozenset[int]]) -> Iterator[int]:
-    for hint in hints:
-        spend(5 + len(known[hint]) // 3)
-        yield hint
+class _HintCosts:
+    """For the budget alone. A hint costs its clause's length, and short clauses all count as the `widest`."""
+
+    def __init__(self, clauses: Sequence[Sequence[int]], known: Mapping[int, frozenset[int]]) -> None:
+        self._known, self._spend = known, current().spend
+        self._long = {number for number, clause in known.items() if len(clause) > _LONG_CLAUSE}
+        self.widest = max((length for length in set(map(len, clauses)) if length <= _LONG_CLAUSE), default=0)
+
+    def note(self, number: int) -> None:
+        """This new clause is wider than any short one so far."""
+        if len(self._known[number]) > _LONG_CLAUSE:
+            self._long.add(number)
+        else:
+            self.widest = len(self._known[number])
+
+    def paid(self, hints: list[int]) -> Iterable[int]:
+        """The same hints, in the same order."""
+        if len(hints) > _MANY_HINTS or (self._long and not self._long.isdisjoint(hints)):
+            return self._one_by_one(hints)
+        self._spend(len(hints) * self.widest // 3)
+        return hints
+
+    def _one_by_one(self, hints: list[int]) -> Iterator[int]:
+        for hint in hints:
+            self._spend(5 + len(self._known[hint]) // 3)
+            yield hint

@@ -1,7 +1,11 @@
 """The bundles that each agent may hold, and which of them go together without envy.
 
 A set of bundles is a bit mask, and a `table` is one such mask for each agent, side by side in a single
-integer, with a spare bit above each. EFX implies EF-1, so what holds for c = 1 holds for it.
+integer, with a spare bit above each. Adding all ones to a mask carries into its spare bit, unless the mask is
+empty. So with `full` the table of all bundles, `(table + full) & spare_bits(full)` has one bit for each agent
+that still has an option.
+
+EFX implies EF-1, so what holds for c = 1 holds for it.
 """
 
 from bisect import bisect_right
@@ -10,6 +14,7 @@ from functools import cache, lru_cache
 from itertools import compress
 from operator import mul, neg
 
+from .budget import UNIT_BITS as UNIT_BITS
 from .budget import paid, product_steps, spend, spending
 from .problem import Problem, Row
 from .reading import TooLarge
@@ -17,7 +22,6 @@ from .reading import TooLarge
 Judges = frozenset[tuple[frozenset[Row], int]]  # Each set of rows, and how many judge an agent by it.
 
 MAX_AGENTS = 64
-UNIT_BITS = 4_096  # A unit of work is one operation on a mask of this length.
 _MAX_BUNDLES = 2**16
 _CACHE_BITS = 2**26
 _STRIDE = 32
@@ -63,6 +67,11 @@ def mask_of(members: list[bool]) -> int:
     return int("".join(["01"[member] for member in reversed(members)]), 2)
 
 
+def spare_bits(full: int) -> int:
+    """The bit just above each mask of a table whose masks are all ones, or empty."""
+    return full << 1 & ~full
+
+
 class Options:
     """`first` is the table of the affordable `bundles`, which are sorted by size.
 
@@ -102,15 +111,19 @@ class Options:
         self.first = self.table(
             [mask_of([bundle in own for bundle in self.bundles]) for own in paid(options, 5 * self.width)]
         )
+        self._set_prices(problem)
+        self._ranking = cache(self._rank)
+        self._cached_masks = _CACHE_BITS // (self.width + 2_000)
+        self._accepted = lru_cache(self._cached_masks)(self._accept)
+
+    def _set_prices(self, problem: Problem) -> None:
+        """The steps of one operation on a table, of one look in a ranking, and of `compatible`."""
         self._pass = 1 + self.width * problem.agents // UNIT_BITS
         self._lookup_steps = self._worth_steps + _STRIDE * (1 + 2 * self.width // UNIT_BITS)
         each = problem.row_steps + 2 * self.width // UNIT_BITS
         self._compatible_steps = [
             len(self._agents) * 2 * self._pass + each * len(self._rows(agent)) for agent in self._agents
         ]
-        self._ranking = cache(self._rank)
-        self._cached_masks = _CACHE_BITS // (self.width + 2_000)
-        self._accepted = lru_cache(self._cached_masks)(self._accept)
 
     def table(self, masks: list[int]) -> int:
         return sum(mask << agent * self.width for agent, mask in enumerate(masks))

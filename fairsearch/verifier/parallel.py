@@ -16,12 +16,12 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from .budget import Budget, current, spending
+from .progress import report_progress
 
 Job = tuple[Any, ...]
 
@@ -35,7 +35,6 @@ package.__path__ = sys.argv[1:]
 from verifier.parallel import serve
 serve()
 """
-_listener: ContextVar[Callable[[int, int], None] | None] = ContextVar("listener", default=None)
 
 
 @dataclass(slots=True)
@@ -48,16 +47,6 @@ class _Report:
     ended: bool = False
 
 
-@contextmanager
-def reporting(listener: Callable[[int, int], None]) -> Iterator[None]:
-    """Within this block, a check of several parts tells the listener how many are done, and of how many."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
-
-
 def check_all(
     check: Callable[..., None], jobs: Sequence[Job], most: int, maker: Callable[..., Any], arguments: Job
 ) -> None:
@@ -66,7 +55,6 @@ def check_all(
     count = min(most, cores, len(jobs), _MAX_WORKERS)
     if count < 2 or len(jobs) <= _FEW_JOBS or not sys.executable or hasattr(sys, "frozen"):
         count = 0
-    listener = _listener.get() if len(jobs) > 1 else None
     setup = maker.__module__.rpartition(".")[2], maker.__name__, arguments
     budget, reports, news = current(), [_Report(job) for job in jobs], threading.Event()
     with _working(reports, count, setup, news) as threads:
@@ -80,8 +68,7 @@ def check_all(
             else:
                 check(*report.job)
             budget.accept(report.job)
-            if listener:
-                listener(done, len(jobs))
+            report_progress(done, len(jobs))
 
 
 @contextmanager

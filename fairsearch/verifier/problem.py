@@ -8,11 +8,10 @@ from functools import cached_property, reduce
 from typing import Any
 
 from .budget import current, paid, product_steps, spend
-from .reading import TooLarge, number, record, require, sequence, whole
+from .reading import MAX_COUNT, TooLarge, number, record, require, sequence, whole
 
 Row = tuple[int, ...]
 MAX_AGENTS = 2_000
-MAX_COUNT = 10**4_000
 _MAX_DENOMINATOR = 10**20_000
 _SHORT = 2**256
 

@@ -6,6 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 MAX_DIGITS = 4_000
+MAX_COUNT = 10**MAX_DIGITS
+MAX_STEPS = 10**9  # The longest search that a refutation may ask for.
 _NUMBER = re.compile(r"[+-]?(?:\d+ */ *\d+|(\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d{1,9}))?)", re.ASCII)
 
 
@@ -15,6 +17,10 @@ class Rejected(Exception):
 
 class TooLarge(Rejected):
     """Checking would need more memory or time than the verifier allows itself."""
+
+
+class OutOfSteps(Rejected):
+    """The search is longer than it was allowed to be."""
 
 
 def weight(value: int) -> int:
@@ -52,6 +58,15 @@ def whole(value: Any, what: str, least: int = 0, most: int | None = None) -> int
 def flag(value: Any, what: str) -> bool:
     require(type(value) is bool, f"{what} is not true or false")
     return value
+
+
+def read_fairness(claim: Any) -> tuple[int, bool, str]:
+    """The claim's c and consensus, and the name of the fairness that it speaks of."""
+    c, consensus = whole(claim["c"], "c", 0, MAX_COUNT * 10**9), flag(claim["consensus"], "consensus")
+    if "notion" in claim:
+        require(claim["notion"] == "efx", "the claim's notion is unknown")
+        require(c == 1 and claim["kind"] != "optimal", "EFX is about one item, and has no other c")
+    return c, consensus, f"{'consensus ' if consensus else ''}{'EFX' if 'notion' in claim else f'EF-{c}'}"
 
 
 def number(value: Any) -> int | Fraction:

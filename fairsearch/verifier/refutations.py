@@ -1,45 +1,56 @@
 """The kinds of proof that an instance has no EF-c or EFX allocation."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .budget import paid
-from .bundles import MAX_STEPS, BundleSearch
-from .cnf import Formula, encode
-from .gram import check_gram
-from .lrat import check_lrat
-from .model import allocation_model, bundle_model, weighted_sum
 from .problem import Problem
-from .reading import record, require, sequence, whole
-from .shares import share_bounds
-from .single import search_bundle
-from .trees import check_tree
+from .reading import MAX_STEPS, record, require, sequence, whole
+
+if TYPE_CHECKING:
+    from .cnf import Formula
 
 
 def check_refutation(problem: Problem, c: int, consensus: bool, refutation: Any) -> None:
     if isinstance(refutation, dict) and "gram" in refutation:
+        from .gram import check_gram
+
         check_gram(problem, c, consensus, refutation)
     elif isinstance(refutation, dict) and "tree" in refutation:
+        from .trees import check_tree
+
         check_tree(problem, c, consensus, refutation)
     elif isinstance(refutation, dict) and "steps" in refutation:
-        steps = whole(
-            record(refutation, "the refutation", ["steps"], ["agent"])["steps"], "steps", 0, MAX_STEPS
-        )
-        if "agent" in refutation:
-            agent = whole(refutation["agent"], "the refutation's agent", 0, problem.agents - 1)
-            bounds = [bound for bound in share_bounds(problem, c, consensus) if bound.agent == agent]
-            require(not search_bundle(bounds, problem.copies, steps)[0], "a bundle meets the share bounds")
-        else:
-            require(
-                BundleSearch(problem, c, consensus, steps).run() is None,
-                f"an {'EFX' if problem.notion == 'efx' else f'EF-{c}'} allocation exists",
-            )
+        _search_again(problem, c, consensus, refutation)
     else:
+        from .lrat import check_lrat
+
         record(refutation, "the refutation", ["lrat"], ["agent", "classes", "weights"])
         check_lrat(refutation_formula(problem, c, consensus, refutation).finished(), refutation["lrat"])
 
 
-def refutation_formula(problem: Problem, c: int, consensus: bool, refutation: Any) -> Formula:
+def _search_again(problem: Problem, c: int, consensus: bool, refutation: Any) -> None:
+    record(refutation, "the refutation", ["steps"], ["agent"])
+    steps = whole(refutation["steps"], "steps", 0, MAX_STEPS)
+    if "agent" in refutation:
+        from .shares import share_bounds
+        from .single import search_bundle
+
+        agent = whole(refutation["agent"], "the refutation's agent", 0, problem.agents - 1)
+        bounds = [bound for bound in share_bounds(problem, c, consensus) if bound.agent == agent]
+        found, _ = search_bundle(bounds, problem.copies, steps)
+        require(not found, "a bundle meets the share bounds")
+    else:
+        from .bundles import BundleSearch
+
+        fair = "EFX" if problem.notion == "efx" else f"EF-{c}"
+        require(BundleSearch(problem, c, consensus, steps).run() is None, f"an {fair} allocation exists")
+
+
+def refutation_formula(problem: Problem, c: int, consensus: bool, refutation: Any) -> "Formula":
     """The formula that a refutation's LRAT lines refer to."""
+    from .cnf import encode
+    from .model import allocation_model, bundle_model, weighted_sum
+
     if "agent" not in refutation:
         require("classes" not in refutation, "classes need an agent")
         model = allocation_model(problem, c, consensus)

@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-from .budget import current, paid, spending
-from .bundles import OutOfSteps
-from .options import UNIT_BITS
+from .budget import UNIT_BITS, current, paid, spending
 from .problem import Row
-from .reading import TooLarge
+from .reading import OutOfSteps, TooLarge
 from .shares import ShareBound
 
 MAX_SIZE = 64

@@ -22,22 +22,24 @@ class Supply:
         self.levels = levels = sorted(set(self.amounts))
         memory.spend(len(levels) * (agents * options.width // 3 + 200) + 50 * options.width)
         ranking, self._agents, self._shift = Ranking(self.amounts), agents, options.width - 1
-        self._carries = options.table([1 << self._shift] * agents)
-        self._full = self._carries - (self._carries >> self._shift)
+        self._everyone = options.table([1 << self._shift] * agents)
+        self._full = self._everyone - (self._everyone >> self._shift)
         steps = 50 + options.width // 64 + agents * (2 + agents * options.width // 2048)
         within = [options.table([ranking.at_most(level)] * agents) for level in paid(levels[:-1], steps)]
+        # For each level but the last: the options up to it with the gap to the next, and those beyond it.
         self._rises = [(table, higher - level) for table, level, higher in zip(within, levels, levels[1:])]
         self._beyond = [self._full ^ table for table in within]
         self.passes = 0  # How many levels `narrow` has gone through.
+        # What is left of the total if every agent takes the lightest option of all.
         self._slack = self.total - agents * levels[0]
 
     def narrow(self, table: int) -> int:
         """The table without the options that leave too little for the others' lightest; 0 if those do."""
-        slack, full, carries, reached = self._slack, self._full, self._carries, []
+        slack, full, everyone, reached = self._slack, self._full, self._everyone, []
         for within, rise in self._rises:
-            # Adding all ones to a mask carries into the spare bit above it, unless the mask is empty.
-            having = (light := table & within) and (light + full) & carries
-            if having == carries:
+            # The spare bit of each agent that has an option at or below this level.
+            having = (light := table & within) and (light + full) & everyone
+            if having == everyone:
                 break
             slack -= rise * (self._agents - having.bit_count())
             if slack < 0:
@@ -46,10 +48,11 @@ class Supply:
         self.passes += len(reached)
         if slack < 0:
             return 0
-        for level, having in zip(self.levels, [*reached, carries]):
+        for level, having in zip(self.levels, [*reached, everyone]):
             heaviest = bisect_right(self.levels, level + slack) - 1
             if heaviest == len(self._beyond):
                 break
             if having:
-                table ^= table & self._beyond[heaviest] & having - (having >> self._shift)
+                their_options = having - (having >> self._shift)  # All ones, below each of those spare bits.
+                table ^= table & self._beyond[heaviest] & their_options
         return table

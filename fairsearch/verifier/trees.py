@@ -24,7 +24,7 @@ from typing import Any
 
 from .budget import STRIDE, Limit, paid, prepaid, spend, spending
 from .dealing import Dealer, setup_steps
-from .options import MAX_AGENTS, Options, mask_of
+from .options import MAX_AGENTS, Options, mask_of, spare_bits
 from .parallel import check_all
 from .problem import Problem, Row
 from .reading import Rejected, TooLarge, record, require, sequence, weight, whole
@@ -54,11 +54,7 @@ class Tree(Options):
             raise TooLarge("there are too many items for a tree")
         super().__init__(problem, c, consensus, largest)
         self._terms, self.bits = (problem, c, consensus), n * self.width
-        self.memory = Limit(_MAX_MEMORY, "checking the tree would take too much memory")
-        self.memory.spend(self._least_memory())
-        spend(self._rankings * self.width * self._worth_steps)
-        if self.unlisted:
-            spend(setup_steps(*self._terms))
+        self._pay_for_setup()
         require(
             len(sequence(header["supplies"], "the supplies")) <= MAX_WEIGHTS, "there are too many weights"
         )
@@ -74,20 +70,6 @@ class Tree(Options):
         self._case = lru_cache(self._cached_cases)(self._new_case)
         self._within = cache(self._at_most)
         spend(2 * self.width * sum(min(k, self._largest) for k in copies))
-
-    @cached_property
-    def _rankings(self) -> int:
-        """How many the tree can ask for."""
-        rows = {row for tests in self._between.values() for row in tests}
-        mixed = sum(min(row) < 0 < max(row) for row in rows)
-        return 2 * len(rows) if self._efx else len(rows) + mixed * min(self._c, self._largest)
-
-    def _least_memory(self) -> int:
-        value = weight(1 << self._terms[0].value_bits)
-        ranked = self._rankings * self.width * (80 + 140 * (value - 1) + self.width // 240)
-        listed = self.width * (300 + 8 * len(self._copies)) + 200 * sum(map(len, self._between.values()))
-        tables = min(_CACHE_BYTES, self.bits * (self.bits // 4 + 300)) + self.bits * len(self._agents)
-        return _PYTHON_BYTES + ranked + listed + tables + _DEALER_BYTES * self.unlisted
 
     def _at_most(self, kind: int, count: int) -> int:
         return mask_of([bundle[kind] <= count for bundle in paid(self.bundles, 2)])
@@ -133,25 +115,26 @@ class Tree(Options):
         return stack
 
     def _follow(self, stack: list[int], steps: bytes, case: Callable[[int], tuple[int, int]]) -> list[int]:
-        fields = [self._all << agent * self.width for agent in self._agents]
+        """`table` is the top state, and `below` has the others. A check spends most of its time here."""
+        fields = [self._all << agent * self.width for agent in self._agents]  # Each agent's part of a table.
         fields += [0] * (MAX_AGENTS - len(fields))
         full, narrowers = sum(fields), [supply.narrow for supply in self.supplies]
-        carries, alike = full << 1 & ~full, self.twins
+        everyone, alike = spare_bits(full), self.twins
         *below, table = 0, *stack  # A table with no options marks the end, so that the loop need not look.
         for step in steps:
             if step < EMPTY:
                 own = table & fields[step]
                 option, beside = case(own.bit_length())
-                if own != option:
-                    plain = len(below) > 1 and not alike[step]
-                    below.append(table ^ option if plain else self._without(table, option, len(below) == 1))
+                if own != option:  # The case in which the agent holds another bundle waits below.
+                    lowest = len(below) == 1
+                    symmetric = lowest or alike[step]
+                    below.append(self._without(table, option, lowest) if symmetric else table ^ option)
                 table &= beside
             elif step < SUPPLY or not (table := narrowers[step - SUPPLY](table)):
+                # A supply bound that left nothing has closed the state. The other two steps must show why.
                 if step == EMPTY:
-                    require(
-                        (table + full) & carries != carries,
-                        "the tree closes a case in which all have options",
-                    )
+                    having_options = (table + full) & everyone
+                    require(having_options != everyone, "the tree closes a case in which all have options")
                 elif step == DEAL:
                     self._deal(table)
                 if not below:
@@ -169,20 +152,6 @@ class Tree(Options):
     def _new_case(self, agent: int, bundle: int) -> tuple[int, int]:
         with prepaid():
             return 1 << agent * self.width + bundle, self.table(self.beside(agent, bundle))
-
-    @cached_property
-    def _case_steps(self) -> list[int]:
-        """For each agent, the most that `beside` takes once the rankings are made."""
-        splits = 2 if self._efx else 1 + min(self._c, self._largest)
-
-        def lookups(rows: list[Row]) -> int:
-            missed = set(rows) if len(set(rows)) <= self._cached_masks else rows
-            return sum(splits if self._efx or min(row) < 0 < max(row) else 1 for row in missed)
-
-        return [
-            100 + self._compatible_steps[agent] + self._lookup_steps * lookups(self._rows(agent))
-            for agent in self._agents
-        ]
 
     def _without(self, table: int, option: int, lowest: bool) -> int:
         """What is left of a state once the option's case is closed, and with it those that are alike.
@@ -211,9 +180,9 @@ class Tree(Options):
         held, quotas = {}, {}
         for agent, mask in enumerate(self.masks(table)):
             smallest = self.bundles[mask.bit_length() - 1]
-            if mask <= 1:
+            if mask <= 1:  # At most bit 0, which stands for the unlisted bundles.
                 quotas[agent] = self._largest + 1
-            elif mask & mask - 1:
+            elif mask.bit_count() > 1:
                 quotas[agent] = sum(smallest)
             else:
                 held[agent] = smallest
@@ -231,6 +200,43 @@ class Tree(Options):
         full = self.table([self._all] * len(self._agents))
         require(all(table & full == table for table in stack), "an open case is no table of options")
         return stack
+
+    # The rest of this class only counts steps and memory.
+
+    def _pay_for_setup(self) -> None:
+        self.memory = Limit(_MAX_MEMORY, "checking the tree would take too much memory")
+        self.memory.spend(self._least_memory())
+        spend(self._rankings * self.width * self._worth_steps)
+        if self.unlisted:
+            spend(setup_steps(*self._terms))
+
+    @cached_property
+    def _rankings(self) -> int:
+        """How many the tree can ask for."""
+        rows = {row for tests in self._between.values() for row in tests}
+        mixed = sum(min(row) < 0 < max(row) for row in rows)
+        return 2 * len(rows) if self._efx else len(rows) + mixed * min(self._c, self._largest)
+
+    def _least_memory(self) -> int:
+        value = weight(1 << self._terms[0].value_bits)
+        ranked = self._rankings * self.width * (80 + 140 * (value - 1) + self.width // 240)
+        listed = self.width * (300 + 8 * len(self._copies)) + 200 * sum(map(len, self._between.values()))
+        tables = min(_CACHE_BYTES, self.bits * (self.bits // 4 + 300)) + self.bits * len(self._agents)
+        return _PYTHON_BYTES + ranked + listed + tables + _DEALER_BYTES * self.unlisted
+
+    @cached_property
+    def _case_steps(self) -> list[int]:
+        """For each agent, the most that `beside` takes once the rankings are made."""
+        splits = 2 if self._efx else 1 + min(self._c, self._largest)
+
+        def lookups(rows: list[Row]) -> int:
+            missed = set(rows) if len(set(rows)) <= self._cached_masks else rows
+            return sum(splits if self._efx or min(row) < 0 < max(row) else 1 for row in missed)
+
+        return [
+            100 + self._compatible_steps[agent] + self._lookup_steps * lookups(self._rows(agent))
+            for agent in self._agents
+        ]
 
 
 def unpacked(packed: str) -> bytes:

@@ -5,9 +5,12 @@ import json
 import math
 import os
 import random
+import re
 import subprocess
 import sys
+import traceback
 import zlib
+from itertools import count, islice
 
 import pytest
 from helpers import ROOT, run
@@ -16,15 +19,18 @@ from mutations import changed
 import fairsearch
 from fairsearch.runtime.interrupts import Interrupted
 from fairsearch.verifier import __main__ as stand_alone
-from fairsearch.verifier import budget, files, lrat, parallel, refutations
-from fairsearch.verifier.budget import Budget, OverBudget, spending
+from fairsearch.verifier import budget, files, lrat, parallel
+from fairsearch.verifier.budget import Budget, OutOfTime, OverBudget, spending
 from fairsearch.verifier.certificate import check_certificate
 from fairsearch.verifier.notions.interpreter import Interpreter
-from fairsearch.verifier.reading import TooLarge
+from fairsearch.verifier.reading import OutOfSteps, TooLarge
 from fairsearch.verifier.trees import SUPPLY
+from fairsearch.verifier.verdicts import judge
 
 FAULTS, STORED = ROOT / "tests" / "cases" / "faults", ROOT / "tests" / "releases" / "76c52a8"
 VALID = STORED / "none-by-lrat.cert.json"
+EXAMPLES = ROOT / "tests" / "verifier" / "examples"
+PLUMBING = ("budget", "verdicts")
 TREE = ("proof", "refutation", "tree")
 REFUSAL = "That does not show that the claim is false"
 
@@ -46,10 +52,11 @@ def slow(name):
     return files.read_json(next(FAULTS.glob(f"slow-{name}.cert.json*")))
 
 
-def spent_until_refused(certificate, steps):
-    with spending(Budget(steps)) as spent, pytest.raises(TooLarge, match=REFUSAL):
+def budget_at_refusal(certificate, steps):
+    """What the check was allowed in the end. Its `spent` would leave out the work of a busy worker."""
+    with spending(Budget(steps)), pytest.raises(TooLarge, match=REFUSAL) as refusal:
         check_certificate(certificate)
-    return spent.spent
+    return int(re.search(r"budget of ([\d,]+)", str(refusal.value))[1].replace(",", ""))
 
 
 @pytest.fixture(params=[0, 2], ids=["alone", "with workers"])
@@ -81,7 +88,9 @@ def test_a_proof_needs_just_the_steps_that_it_spends(path, monkeypatch):
     certificate = files.read_json(path)
     with spending(Budget(math.inf)) as counted:
         check_certificate(certificate)
-    assert spent_until_refused(certificate, counted.spent - 1) <= counted.spent
+    with spending(Budget(counted.spent)):
+        check_certificate(certificate)
+    assert budget_at_refusal(certificate, counted.spent - 1) == counted.spent - 1
 
 
 @pytest.mark.parametrize(
@@ -97,7 +106,7 @@ def test_a_proof_needs_just_the_steps_that_it_spends(path, monkeypatch):
     ids=["denominators", "products", "inequalities without clauses", "paths", "deletions", "weights"],
 )
 def test_hidden_work_is_counted(certificate):
-    spent_until_refused(certificate, 10**6)
+    budget_at_refusal(certificate, 10**6)
 
 
 @pytest.mark.parametrize("length", [900, 50_000])
@@ -107,11 +116,18 @@ def test_a_clause_cannot_be_cited_without_end(length):
         lrat.check_lrat([range(1, length)], [f"2 {literals} 0 {'1 ' * 10_000}0"])
 
 
-def test_the_searches_count_their_work(monkeypatch):
-    monkeypatch.setattr(budget, "STEPS_PER_BYTE", 0)
-    hub = files.read_json(ROOT / "models" / "signed-hub-48.cert.json.gz")
-    spent_until_refused(hub, 3 * 10**6)
-    spent_until_refused(files.read_json(ROOT / "models" / "no-chores-12x19.cert.json.gz"), 2 * 10**6)
+@pytest.mark.parametrize(("name", "scope"), [("hub-31", {"agent": 0}), ("no-chores-7x11", {})])
+def test_the_searches_count_their_work(name, scope):
+    """Each further step of a search is paid for, whatever it took to set the search up."""
+    certificate = files.read_json(ROOT / "models" / f"{name}.cert.json.gz")
+
+    def steps_until_stopped(allowed):
+        shorter = changed(certificate, ("proof", "refutation"), {"steps": allowed, **scope})
+        with spending(Budget(math.inf)) as counted, pytest.raises(OutOfSteps):
+            check_certificate(shorter)
+        return counted.spent
+
+    assert steps_until_stopped(3_000) - steps_until_stopped(1_000) > 2_000
 
 
 def test_a_long_proof_earns_its_steps():
@@ -127,7 +143,7 @@ def test_parts_that_repeat_do_not_multiply_the_budget(workers):
     part = {"steps": packed([SUPPLY] * 10_000)}
     header = {"largest": None, "supplies": [[0]], "symmetries": []}
     parts = [part, *[{**part, "open": ["5"]}] * 1000]
-    assert spent_until_refused(none_claim([[1], [1]], [1], 0, {"tree": parts, **header}), 10**6) < 3 * 10**6
+    assert budget_at_refusal(none_claim([[1], [1]], [1], 0, {"tree": parts, **header}), 10**6) < 3 * 10**6
 
 
 def test_padding_buys_one_more_budget_at_most(workers):
@@ -135,7 +151,7 @@ def test_padding_buys_one_more_budget_at_most(workers):
     junk = [{"open": ["0"], "steps": packed(chance.randbytes(50_000))} for _ in range(5)]
     padded = changed(dealing, TREE, lambda parts: parts + junk)
     padded["instance"]["items"] = [chance.randbytes(5_000).hex() for _ in range(50)]
-    assert spent_until_refused(padded, 10**6) < 3 * 10**6
+    assert 10**6 < budget_at_refusal(padded, 10**6) <= 2 * 10**6
 
 
 def test_a_time_limit_gives_no_verdict(workers, time_runs_out):
@@ -143,6 +159,35 @@ def test_a_time_limit_gives_no_verdict(workers, time_runs_out):
     result = fairsearch.verify(parts, time_limit=time_runs_out(looks=5))
     assert (result.status, result.valid, result.statement) == ("unknown", False, None)
     assert result.reason == "the time limit was reached" and result.claim["kind"] == "none"
+
+
+def place_in_the_code():
+    """The innermost lines of the verifier that are running, apart from the budget's own."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    ours = (frame for frame in frames if frame.f_globals["__name__"].startswith("fairsearch.verifier."))
+    spenders = (frame for frame in ours if frame.f_globals["__name__"].rpartition(".")[2] not in PLUMBING)
+    return tuple((frame.f_code, frame.f_lineno) for frame in islice(spenders, 2))
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.cert.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize(("error", "status"), [(OutOfTime, "unknown"), (OverBudget, "invalid")])
+def test_no_handler_lets_a_check_go_on_after_it_was_stopped(path, error, status, monkeypatch):
+    """The proof is right and the stop comes only once, so a handler that swallowed it would give `valid`."""
+    monkeypatch.setattr(budget, "STRIDE", 0)
+
+    def verdict(watch):
+        return judge(lambda: check_certificate(files.read_json(path)), watch).status
+
+    places = []
+    assert verdict(lambda: places.append(place_in_the_code())) == "valid" and len(set(places)) > 5
+    for first_look in map(places.index, set(places)):
+        looks = count()
+
+        def stop_once(looks=looks, at=first_look):
+            if next(looks) == at:
+                raise error
+
+        assert verdict(stop_once) == status, places[first_look]
 
 
 def test_both_commands_take_a_time_limit(capsys):
@@ -172,7 +217,7 @@ def raising(error):
 @pytest.mark.parametrize(
     ("path", "place"),
     [
-        (VALID, (refutations, "check_lrat")),
+        (VALID, (lrat, "check_lrat")),
         (VALID, (files, "decode")),
         (STORED / "none-by-text.cert.json", (Interpreter, "attempt")),
     ],
@@ -185,13 +230,13 @@ def test_a_failure_of_the_machine_is_no_rejection(error, path, place, monkeypatc
 
 
 def test_a_fault_of_our_own_is_no_rejection(monkeypatch, capsys):
-    monkeypatch.setattr(refutations, "check_lrat", raising(KeyError(7)))
+    monkeypatch.setattr(lrat, "check_lrat", raising(KeyError(7)))
     assert stand_alone.main([str(VALID)]) == 3
     assert capsys.readouterr() == ("unknown: the verifier failed: KeyError(7)\n", "")
 
 
 def test_ctrl_c_is_no_rejection(monkeypatch):
-    monkeypatch.setattr(refutations, "check_lrat", raising(KeyboardInterrupt))
+    monkeypatch.setattr(lrat, "check_lrat", raising(KeyboardInterrupt))
     assert stand_alone.main([str(VALID)]) == 130
     with pytest.raises(Interrupted) as reached:
         fairsearch.verify(VALID)

@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from fairsearch.exporting.coq.terms import integer, listed, vector
 
-# scripts/audit.sh cuts the file at this line. It lists the forms of statement, and what no proof may contain.
+# scripts/audit.sh knows the file's frame, the forms of statement, and every word that hints may use.
 BOUNDARY = "(* The rest is the proof, which Coq checks. It need not be read. *)"
 FOUNDATIONS = ("sums", "envy", "counts")
 

@@ -23,7 +23,7 @@ _PARTIES = (AGENT, HOLDER, ITEM)
 _MAX_REMEMBERED = 20_000_000  # Entries times their size, as each may hold an allocation.
 
 
-class Outcome(NamedTuple):
+class Reading(NamedTuple):
     """When a text is true, and when it has no value, by complaint."""
 
     true: Truth
@@ -56,13 +56,13 @@ class Interpreter:
             **{"not": self._not, "if": self._if, "call": self._call, "list": self._list, "for": self._for},
         }
 
-    def outcome(self, program: Program, allocation: Allocation = ()) -> Outcome:
+    def outcome(self, program: Program, allocation: Allocation = ()) -> Reading:
         if program.mixed and self.words.world.grouped:
             raise Mistake(f"{program.mixed}: with groups, an agent is no holder: use own(i) and holders")
         self._faults, self._place = [], program.root.place
         try:
             value, faults = self.attempt(program.root, {"A": allocation})
-            return Outcome(self.terms.every([value, self._sound(faults)]), faults)
+            return Reading(self.terms.every([value, self._sound(faults)]), faults)
         except (TooLarge, RecursionError) as error:
             cause = error if isinstance(error, TooLarge) else "this is nested too deeply"
             raise Overwork(f"{self._place}: {cause}") from None

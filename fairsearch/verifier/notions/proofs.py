@@ -1,19 +1,18 @@
 """Claims that an instance has an allocation that meets a text, or has none."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..budget import paid
-from ..cnf import encode
-from ..lrat import check_lrat
-from ..model import Model
 from ..problem import Document
 from ..reading import record, require
 from .interpreter import Interpreter
-from .linearising import Linearised
 from .program import Program, tokens
 from .sweep import Sweep
 from .words import World, spelled_out
+
+if TYPE_CHECKING:
+    from ..model import Model
 
 
 class Posed:
@@ -26,8 +25,10 @@ class Posed:
         self.not_false = self.run.terms.some([self.true, *self.faults.values()])
 
     @cached_property
-    def model(self) -> Model:
+    def model(self) -> "Model":
         """It has no solution if the text is false for every allocation. The first variables are A's."""
+        from .linearising import Linearised
+
         linearised = Linearised()
         linearised.require(self.not_false, {self.binder: linearised.labels(self.binder, self.kinds)})
         return linearised.model
@@ -62,6 +63,9 @@ def check_text(claim: Any, proof: Any, document: Document) -> str:
 
 def _check_none(posed: Posed, refutation: Any) -> None:
     if isinstance(refutation, dict) and "lrat" in refutation:
+        from ..cnf import encode
+        from ..lrat import check_lrat
+
         check_lrat(encode(posed.model)[0].finished(), record(refutation, "the refutation", ["lrat"])["lrat"])
         return
     require(record(refutation, "the refutation", ["sweep"])["sweep"] is True, "the refutation is unknown")
