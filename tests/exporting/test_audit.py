@@ -99,6 +99,14 @@ def replace_coqc(tmp_path, monkeypatch):
     return replace
 
 
+@pytest.fixture
+def compiled(replace_coqc, tmp_path):
+    """Coq accepts everything. This function says which files it has been given."""
+    (log := tmp_path / "arguments").touch()
+    replace_coqc(f"echo \"$*\" >> '{log}'")
+    return lambda: set(log.read_text().split())
+
+
 @needs_coq
 def test_an_export_passes_and_its_whole_statement_is_shown(scratch):
     source = exported("hadamard-5")
@@ -128,9 +136,8 @@ def test_windows_line_ends_and_an_odd_name_pass(tiny_script):
         "holds-consensus-binary-no-chores-2",
     ],
 )
-def test_each_kind_of_export_reaches_coq(name, replace_coqc):
-    replace_coqc("exit 0")
-    assert audit(exported(name)).returncode == 0
+def test_each_kind_of_export_reaches_coq(name, compiled):
+    assert audit(exported(name)).returncode == 0 and {"statement.v", "proof.v"} <= compiled()
 
 
 COUPLES = {"values": [[1]] * 4, "groups": {"g": ["a4", "a1"], "h": ["a2", "a3"]}, "version": 2}
@@ -146,10 +153,9 @@ COUPLES = {"values": [[1]] * 4, "groups": {"g": ["a4", "a1"], "h": ["a2", "a3"]}
     ],
     ids=["long fractions", "no items", "groups and EFX", "groups and the least c"],
 )
-def test_an_unusual_export_reaches_coq(instance, options, replace_coqc):
+def test_an_unusual_export_reaches_coq(instance, options, compiled):
     result = fairsearch.solve({"model": "standard", **instance}, certify=True, **options)
-    replace_coqc("exit 0")
-    assert audit(coq_source(result.certificate)).returncode == 0
+    assert audit(coq_source(result.certificate)).returncode == 0 and "proof.v" in compiled()
 
 
 def test_each_checker_has_a_first_line_of_its_own():
@@ -217,9 +223,9 @@ WORDS, SHAPE = "text that no export has", "do not fit"
         "Notation claim := True.",
     ],
 )
-def test_a_hint_with_a_word_of_its_own_never_reaches_coq(hints, tiny_script, replace_coqc):
-    replace_coqc("exit 0")
+def test_a_hint_with_a_word_of_its_own_never_reaches_coq(hints, tiny_script, compiled):
     assert_fails(audit(tiny(hints=hints), tiny_script), 1, WORDS)
+    assert "proof.v" not in compiled()
 
 
 # For each: some text of an honest export, what it becomes, and why that is refused.
@@ -253,12 +259,12 @@ EDITS = {
 
 
 @pytest.mark.parametrize("kind", EDITS)
-def test_a_doctored_statement_never_reaches_coq(kind, replace_coqc):
-    replace_coqc("exit 0")
+def test_a_doctored_statement_never_reaches_coq(kind, compiled):
     honest, doctored, cause = EDITS[kind]
     source = exported("cycle-3x3")
     assert honest in source
     assert_fails(audit(source.replace(honest, doctored, 1)), 1, cause)
+    assert not {"statement.v", "proof.v"} & compiled()
 
 
 def test_a_comment_is_not_shown(tiny_script, replace_coqc):

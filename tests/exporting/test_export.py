@@ -12,7 +12,7 @@ from mutations import JUNK, changed, paths
 from pysat.solvers import Solver
 
 import fairsearch
-from fairsearch.exporting.lrat import choices, writer
+from fairsearch.exporting.lrat import choices, refutations, writer
 from fairsearch.formats.certificates import load_certificate
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import reduce
@@ -75,7 +75,10 @@ def by_search(instance, c, consensus=False, **scope):
 
 def test_the_checker_of_these_tests_can_fail():
     dimacs, lrat = exported(CONSENSUS)
-    for broken in (lrat.split("\n", 1)[1], lrat.rsplit("\n", 2)[0]):
+    check_strictly(dimacs, lrat)
+    *lines, last = lrat.splitlines()
+    no_conflict = " ".join([*last.split()[:-2], "0"])
+    for broken in map("\n".join, ([*lines[1:], last], lines, [*lines, no_conflict])):
         with pytest.raises((AssertionError, KeyError)):
             check_strictly(dimacs, broken)
 
@@ -107,7 +110,7 @@ def test_a_certificate_is_known_by_its_content(tmp_path):
 @pytest.mark.parametrize(
     ("name", "flags", "fair", "answer"),
     [
-        ("cycle-3x3", {}, " EF-1", False),
+        ("cycle-3x3", {}, "complete EF-1", False),
         ("cycle-3x3", {"c": 2}, "complete EF-2", True),
         ("cycle-3x3", {"consensus": True}, "consensus EF-1", False),
         ("consensus-binary", {"c": 1}, "consensus EF-1", False),
@@ -291,7 +294,8 @@ def test_a_refutation_of_an_unknown_kind_is_refused_by_its_keys():
         fairsearch.export(certificate, "lrat")
 
 
-def test_a_search_for_one_bundle_gets_a_proof():
+def test_a_search_for_one_bundle_gets_a_proof(monkeypatch):
+    monkeypatch.setattr(refutations, "solve_with_proof", None)  # The solver could refute it too.
     check_strictly(*exported(by_search(case("hub-31"), 1, agent=0)))
 
 

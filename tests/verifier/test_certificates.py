@@ -87,8 +87,7 @@ FORGERIES = [
 @pytest.mark.parametrize(("name", "path", "value"), FORGERIES)
 def test_forgeries_are_rejected(genuine, name, path, value):
     result = fairsearch.verify(changed(genuine[name], path, value))
-    assert not result.valid
-    assert result.reason
+    assert result.status == "invalid" and result.reason
 
 
 def test_a_search_by_bundles_is_run_again(genuine):
@@ -106,6 +105,7 @@ def test_a_search_by_bundles_is_run_again(genuine):
         ["2 1 0 1 0"],
         ["1 1 2 0 1 0"],
         ["2 0 -1 0"],
+        ["2 -1 0 1 0", "3 -2 0 1 0", "4 0 2 3 1 0"],
         ["2 0 1"],
         [""],
         [2],
@@ -118,7 +118,7 @@ def test_no_proof_refutes_a_satisfiable_clause(lines):
 
 
 def test_fuzzed_certificates_never_crash_or_prove_a_falsehood(genuine):
-    chance = random.Random(0)
+    chance, accepted = random.Random(0), 0
     for _ in range(1500):
         forged = genuine[chance.choice(["none", "exists", "optimal", "weights", "sizes", "levels"])]
         for _ in range(chance.randint(1, 2)):
@@ -127,7 +127,7 @@ def test_fuzzed_certificates_never_crash_or_prove_a_falsehood(genuine):
             valid = fairsearch.verify(forged).valid
         except fairsearch.InputError:
             continue
-        claim = forged["claim"]
+        claim, accepted = forged["claim"], accepted + valid
         if valid and claim["kind"] != "holds":
             least = fairsearch.solve(forged["instance"], consensus=claim["consensus"]).c
             truth = {
@@ -139,6 +139,7 @@ def test_fuzzed_certificates_never_crash_or_prove_a_falsehood(genuine):
         elif valid:
             family = {key: value for key, value in claim.items() if key != "kind"}
             assert fairsearch.prove(**family).status == "holds"
+    assert accepted > 10
 
 
 @pytest.mark.parametrize("name", ["none", "optimal", "hub", "weights"])
@@ -177,23 +178,23 @@ def test_the_verifier_imports_the_standard_library_only():
 
 
 @pytest.mark.parametrize(
-    ("values", "copies", "c", "consensus", "refutation"),
+    ("values", "copies", "c", "consensus", "refutation", "reason"),
     [
-        ([[1, k] for k in range(600)], [1, 1], 1, True, {"lrat": ["2 0 0"]}),
-        ([[0]] * 200, [10**3999], 1, False, {"lrat": ["2 0 0"]}),
-        ([list(range(3000))] * 2, [1] * 3000, 0, False, {"steps": 1}),
-        ([[1], [1]], [10**4300], 0, False, {"steps": 1}),
-        ([[1], [1]], [1], 10**4300, False, {"steps": 1}),
+        ([[1, k] for k in range(600)], [1, 1], 1, True, {"lrat": ["2 0 0"]}, "the budget"),
+        ([[0]] * 200, [10**3999], 1, False, {"lrat": ["2 0 0"]}, "the formula is too large"),
+        ([list(range(3000))] * 2, [1] * 3000, 0, False, {"steps": 1}, "too many agents or types"),
+        ([[1], [1]], [10**4300], 0, False, {"steps": 1}, "copies is not a whole number in range"),
+        ([[1], [1]], [1], 10**4300, False, {"steps": 1}, "c is not a whole number in range"),
     ],
     ids=["comparisons", "digits", "types", "copies", "c"],
 )
-def test_a_short_certificate_cannot_ask_for_endless_work(values, copies, c, consensus, refutation):
+def test_a_short_certificate_cannot_ask_for_endless_work(values, copies, c, consensus, refutation, reason):
     instance = {"model": "standard", "values": values, "copies": copies}
     claim = {"kind": "none", "c": c, "consensus": consensus}
     result = fairsearch.verify(
         {"version": 1, "claim": claim, "instance": instance, "proof": {"refutation": refutation}}
     )
-    assert "too " in result.reason or "in range" in result.reason
+    assert reason in result.reason
 
 
 def test_a_search_for_one_bundle_is_run_again(genuine):

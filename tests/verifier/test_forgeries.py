@@ -6,7 +6,7 @@ import zlib
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, permutations, product
+from itertools import chain, combinations, permutations, product
 
 import pytest
 
@@ -114,6 +114,18 @@ def has_fair_allocation(instance, c, consensus, efx):
     return any(all(content(holders, *test) for test in tests) for holders in allocations)
 
 
+# So few random instances lack an EF-1 allocation that this one is added to them.
+NO_EF1 = {
+    "model": "externalities",
+    "values": [
+        [[2, 1, 2], [0, 0, 0], [0, 0, 4]],
+        [[0, 0, 4], [2, 1, 2], [0, 0, 0]],
+        [[0, 0, 0], [0, 0, 4], [2, 1, 2]],
+    ],
+    "copies": [1, 1, 1],
+}
+
+
 def symmetric_instance(chance):
     """Turning agents and items together keeps it. With one row for all, the agents are twins too."""
     n, pool = chance.choice([2, 3, 3]), chance.choice([[0, 1, 2, 5], [-3, -1, 0, 2, 4]])
@@ -157,16 +169,17 @@ def forged_steps(tree, agents, chance):
     ("c", "consensus", "notion"), [(0, False, "ef"), (1, False, "ef"), (1, True, "ef"), (1, True, "efx")]
 )
 def test_the_rules_of_a_tree_close_just_the_instances_with_no_fair_allocation(c, consensus, notion):
-    chance = random.Random(0)
+    chance, answers = random.Random(0), set()
     claim = {"kind": "none", "c": c, "consensus": consensus} | ({"notion": notion} if notion != "ef" else {})
-    for _ in range(30):
-        instance = symmetric_instance(chance)
+    for instance in chain([NO_EF1], (symmetric_instance(chance) for _ in range(30))):
         problem = replace(Document(instance).problem, notion=notion)
         types, symmetries = range(len(problem.copies)), list(accepted_symmetries(problem, consensus))
         supplies = [[sign * (x == y) for x in types] for y in types for sign in (1, -1)]
         supplies += [[1 for _ in types], [chance.randint(-3, 3) for _ in types]]
         fair = has_fair_allocation(instance, c, consensus, notion == "efx")
+        answers.add(fair)
         for largest in None, 0, 1, 2:
             header = {"largest": largest, "supplies": supplies, "symmetries": symmetries}
             steps = forged_steps(Tree(problem, c, consensus, header), problem.agents, chance)
             assert passes(instance, claim, {"tree": [{"steps": steps}], **header}) != fair
+    assert answers == {False, True}

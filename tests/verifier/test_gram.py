@@ -74,10 +74,13 @@ def test_the_signed_hub_of_order_44_has_no_ef2_allocation():
     assert fairsearch.verify(result.certificate).valid
 
 
-def test_weights_are_found_where_equal_ones_fail():
+def test_weights_are_found_where_equal_ones_fail(monkeypatch):
     values, copies = consensus(8)
     extra = np.random.default_rng(0).integers(2, size=(8, 8, 1)) * (1 - np.eye(8, dtype=int))[:, :, None]
-    assert refuted(disguised(np.dstack([values, extra]), [*copies, 1], 3)) == 3
+    instance = disguised(np.dstack([values, extra]), [*copies, 1], 3)
+    assert refuted(instance) == 3
+    monkeypatch.setattr("fairsearch.solving.gram._Programme.best_weights", lambda _: None)
+    assert refuted(instance) < 3
 
 
 def test_the_bound_is_the_lower_end_where_search_is_hopeless(time_runs_out):

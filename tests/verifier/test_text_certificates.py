@@ -49,10 +49,10 @@ def test_the_copied_verifier_interprets_and_shows_the_text(tmp_path):
         ("claim.notion", "mms", "there is no text"),
         ("claim.notion", "prop or", "no combination"),
         ("claim.notion", ["prop"], "not text"),
-        ("claim.notion", "not prop", ""),
+        ("claim.notion", "not prop", ("meets the notion", "proof line")),
         ("claim.c", 1, "unknown key"),
         ("claim.kind", "optimal", "kind is unknown"),
-        ("instance.copies", [4], ""),
+        ("instance.copies", [4], ("meets the notion", "proof line")),
         ("version", 1, "version"),
         ("proof.refutation", {"sweep": 1}, "unknown"),
     ],
@@ -61,14 +61,19 @@ def test_the_copied_verifier_interprets_and_shows_the_text(tmp_path):
 def test_a_doctored_refutation_is_rejected(backend, path, value, reason):
     honest = certificate("prop", backend=backend)
     assert fairsearch.verify(honest).valid
+    if isinstance(reason, tuple):
+        reason = reason[backend == "sat"]
     result = fairsearch.verify(changed(honest, path, value))
     assert not result.valid and reason in result.reason
 
 
 @pytest.mark.parametrize("name", ["MMS", "mms ", "mms.notion", "custom\nmms"])
 def test_a_text_cannot_borrow_a_name(name):
-    claim = {"kind": "none", "notion": name, "texts": {name: NEVER, name.strip(): NEVER}}
-    assert not fairsearch.verify(changed(certificate("prop"), "claim", claim)).valid
+    claim = {"kind": "none", "notion": name, "texts": {name.split()[0]: NEVER}}
+    swept = certificate("prop", backend="brute")
+    own = {"kind": "none", "notion": "custom", "texts": {"custom": NEVER}}
+    assert fairsearch.verify(changed(swept, "claim", own)).valid
+    assert not fairsearch.verify(changed(swept, "claim", claim)).valid
 
 
 def test_a_doctored_allocation_or_own_text_is_rejected():

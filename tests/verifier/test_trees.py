@@ -31,6 +31,8 @@ from fairsearch.verifier.reading import Rejected, TooLarge
 from fairsearch.verifier.trees import DEAL, EMPTY, SUPPLY, Tree, check_tree, unpacked
 from fairsearch.verifier.versions import versioned
 
+TAKE_A_JOB = "import pickle, sys; setup, job = pickle.load(sys.stdin.buffer), pickle.load(sys.stdin.buffer)"
+
 
 def packed(steps):
     return base64.b64encode(zlib.compress(bytes(steps))).decode()
@@ -230,12 +232,14 @@ def test_a_start_cannot_be_forged():
             check_tree(*question.terms, {**header, "tree": parts})
 
 
-@pytest.mark.parametrize("limit", ["_MAX_STEPS", "_MAX_MEMORY"])
-def test_the_memory_is_limited(limit, monkeypatch, one_core):
+@pytest.mark.parametrize(
+    ("limit", "reason"), [("_MAX_STEPS", "a part of the tree"), ("_MAX_MEMORY", "memory")]
+)
+def test_the_memory_is_limited(limit, reason, monkeypatch, one_core):
     certificate = genuine("cycle-3x3", 1, 1)
     instance, refutation = certificate["instance"], certificate["proof"]["refutation"]
     monkeypatch.setattr(trees, limit, 1)
-    with pytest.raises(TooLarge):
+    with pytest.raises(TooLarge, match=reason):
         check_tree(*Question(reduce(fairsearch.load(instance)), Fairness(1)).terms, refutation)
 
 
@@ -258,7 +262,14 @@ def test_workers_check_the_parts_and_progress_is_reported(checked_here):
 
 
 @pytest.mark.parametrize(
-    "broken", [(parallel, "_START", "print('ok')"), (sys, "executable", "/no/such/python")]
+    "broken",
+    [
+        (parallel, "_START", "print('ok')"),
+        (parallel, "_START", f"{TAKE_A_JOB}; print('busy 7')"),
+        (parallel, "_START", f"{TAKE_A_JOB}; print('passed', end='')"),
+        (sys, "executable", "/no/such/python"),
+    ],
+    ids=["nonsense", "dies at work", "dies in mid-line", "never starts"],
 )
 def test_the_work_of_a_failed_worker_is_done_again(broken, checked_here, monkeypatch):
     certificate = genuine("no-chores-6x10", 1)
