@@ -11,6 +11,7 @@ from helpers import ROOT
 
 import fairsearch
 from fairsearch import InputError, InputWarning, Instance, load
+from fairsearch.formats.tables.rules import DOUBTS, RULES
 
 TABLES = ROOT / "tests" / "cases" / "tables"
 FLAG = re.compile(
@@ -336,3 +337,8 @@ def test_an_option_that_does_not_apply_gets_a_warning(source, option, value):
     instance, said = read(source, **{option: value})
     assert said.startswith(f"ignored {option} '{value}', which does not apply to")
     assert read(source) == (instance, "")
+
+
+def test_the_manual_lists_the_rules_in_their_order():
+    listed = re.findall(r"(?m)^\| \d+ \| (`.*?`)", (ROOT / "docs" / "formats.md").read_text("utf-8"))
+    assert listed == [re.search("`.*?`", rule.__doc__)[0] for _, rule in (*RULES, *DOUBTS)]

@@ -1,7 +1,7 @@
 """Every guess about a table's columns, in the order in which it is made. docs/formats.md has the same list.
 
-A rule sees the table, and what the rules before it have settled. It never undoes their work. Once the values
-are read, the doubts follow. They warn or refuse, and never change a reading.
+A rule sees the table, and what the rules before it have settled. Once the values are read, the doubts follow.
+They warn or refuse, and never change a reading.
 """
 
 from fairsearch.formats.tables.roles import Content, Roles

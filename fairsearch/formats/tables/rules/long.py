@@ -30,7 +30,7 @@ def roles_by_heading(table: Table, roles: Roles) -> None:
 
 
 def roles_by_position(table: Table, roles: Roles) -> None:
-    """In `Ann,car,5` the columns are agent, item and value. Of four, the second is the holder."""
+    """With --rows values, `Ann,car,5` is agent, item and value. Of four, the second is the holder."""
     columns = roles.open_columns(table)
     if roles.of.keys().isdisjoint(_NEEDED) and len(columns) in (3, 4):
         roles.of |= zip(_NEEDED if len(columns) == 3 else ("agent", "holder", "item", "value"), columns)
