@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from fairsearch.formats.certificates import load_certificate
+from fairsearch.model.arguments import whole
 from fairsearch.model.result import Result
 from fairsearch.model.status import Status
 from fairsearch.runtime.clock import Deadline
@@ -40,6 +41,7 @@ def verify(
     *,
     instance: Any = None,
     time_limit: float | None = None,
+    budget: int | None = None,
     progress: Reporter | None = None,
 ) -> VerifyResult:
     """Whether a certificate proves its claim. No solver takes part.
@@ -49,6 +51,7 @@ def verify(
         instance: anything that `load` takes. The certificate is rejected unless it is about an instance
             with the same model, names, copies, values, weights and impact, in any order.
         time_limit: seconds after which to stop, with the status `unknown`.
+        budget: the steps of work that the check starts with, in place of a thousand million.
         progress: called with a `Progress` as the parts of a long proof are checked.
 
     The `status` is `valid`, with the `statement` that was proved, or `invalid`, with the `reason`. A proof
@@ -63,6 +66,7 @@ def verify(
     "the certificate is about another instance: the values of 'a2' for 'x1' differ"
     """
     deadline, report, claim = Deadline.after(time_limit), reporter(progress), None
+    steps = None if budget is None else whole("budget", budget)
 
     def check() -> str:
         nonlocal claim
@@ -76,7 +80,7 @@ def verify(
             return check_certificate(document)
 
     try:
-        verdict = judge(check, lambda: deadline.passed)
+        verdict = judge(check, lambda: deadline.passed, steps)
     except KeyboardInterrupt:
         raise Interrupted(_result(Verdict("unknown", "the check was interrupted"), claim)) from None
     return _result(verdict, claim)

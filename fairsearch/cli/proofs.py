@@ -14,6 +14,9 @@ def verify(
         str | None, Option(metavar="FILE", help="Reject unless the certificate is about this instance.")
     ] = None,
     time_limit: options.TimeLimit = None,
+    budget: Annotated[
+        int | None, Option(metavar="STEPS", help="Allow more work, for a proof from someone you trust.")
+    ] = None,
     as_json: options.Json = False,
 ) -> int:
     """Check a certificate, without any solver."""
@@ -27,7 +30,7 @@ def verify(
     codes = {"valid": output.ANSWERED, "invalid": output.REJECTED, "unknown": output.UNKNOWN}
     return waiting.run(
         lambda report: fairsearch.verify(
-            certificate, instance=instance, time_limit=time_limit, progress=report
+            certificate, instance=instance, time_limit=time_limit, budget=budget, progress=report
         ),
         lambda result: codes[result.status],
         show,
