@@ -281,9 +281,11 @@ def test_the_work_of_a_failed_worker_is_done_again(broken, checked_here, monkeyp
 
 @pytest.mark.parametrize("largest", [None, 1])
 def test_a_tree_costs_the_same_with_workers_and_without(largest, checked_here, monkeypatch):
+    certificate = genuine("cycle-3x3", 1, largest) if largest else genuine("no-chores-6x10", 1)
+
     def steps():
         with spending(Budget(10**9)) as budget:
-            check_certificate(genuine("cycle-3x3", 1, largest) if largest else genuine("no-chores-6x10", 1))
+            check_certificate(certificate)
         return budget.spent
 
     monkeypatch.setattr(parallel, "_FEW_JOBS", 1)
