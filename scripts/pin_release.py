@@ -80,6 +80,14 @@ search --from cycle --agents 3 --jobs 2 --job-seconds 0.05 --campaign start.db
 allocate goods.json --method truthful --seed 1
 catalogue
 """
+# What each exact command must answer alike in every release, beside its status.
+ANSWERS = {
+    "solve": ("c", "welfare", "impact"),
+    "check": ("c", "fair", "pareto_optimal"),
+    "allocations": ("count",),
+    "prove": ("holds_up_to",),
+    "wdisc": ("lower", "upper", "c_at_least"),
+}
 INSTANCES = (
     *("cycle.json", "hadamard.npz", "goods.json", "network.json", "differences.json", "groups.json"),
     *("weighted.json", "weighted.csv"),
@@ -126,7 +134,8 @@ def printed(command: str) -> dict[str, Any]:
         code = command_line.run([*shlex.split(command), "--json"])
     result = json.loads(output.getvalue())
     facts = {key: result[key] for key in ("status", "valid") if key in result}
-    return {"command": command, "code": code, "keys": keys(result), **facts}
+    answers = {key: result[key] for key in ANSWERS.get(command.split()[0], ()) if key in result}
+    return {"command": command, "code": code, "keys": keys(result), "answers": answers, **facts}
 
 
 def digest(instance: fairsearch.Instance) -> str:

@@ -36,6 +36,7 @@ def assert_same_answer(cli, run):
     result = cli(*shlex.split(run["command"]), "--json")
     assert result.code == run["code"]
     assert all(result.json[key] == run[key] for key in ("status", "valid") if run.get(key) is not None)
+    assert {key: result.json[key] for key in run.get("answers", ())} == run.get("answers", {})
     assert set(run["keys"]) <= set(PIN["keys"](result.json))
 
 

@@ -16,6 +16,7 @@ from fairsearch.proving.method import Case
 from fairsearch.proving.proposers.sat import TermsBySat
 from fairsearch.proving.proposers.smt import TermsByZ3
 from fairsearch.proving.valuations import UnknownValuations, Valuations
+from fairsearch.runtime.campaigns.runners import LocalRunner
 from fairsearch.verifier.notions.interpreter import Interpreter
 
 
@@ -181,11 +182,15 @@ def test_real_values_need_not_be_whole():
 
 
 @pytest.mark.parametrize("top", [None, 2])
-def test_hard_cases_split_and_resume(top, tmp_path):
+def test_hard_cases_split_and_resume(top, tmp_path, monkeypatch):
     options = {"max_value": top, "graph": "none", "job_conflicts": 40, "campaign": tmp_path / "run.db"}
     result = prove("no-chores", 3, 5, notion="prop1", **options)
     assert result.status == "holds" and result.jobs > 5
-    assert prove("no-chores", 3, 5, notion="prop1", **options).jobs == result.jobs
+    monkeypatch.setattr(LocalRunner, "submit", lambda _, key, *__: pytest.fail(f"job {key} ran again"))
+    again = prove("no-chores", 3, 5, notion="prop1", **options)
+    assert (again.status, again.jobs) == ("holds", result.jobs)
+    with pytest.raises(pytest.fail.Exception, match="ran again"):
+        prove("no-chores", 3, 5, notion="prop1", **options | {"campaign": None})
 
 
 def test_a_campaign_knows_its_texts_and_not_their_files(tmp_path):

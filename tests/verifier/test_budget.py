@@ -73,6 +73,12 @@ def test_a_hopeless_file_is_refused_but_not_called_false(name, monkeypatch):
     assert "budget" in result.reason and REFUSAL in result.reason
 
 
+def test_a_larger_budget_lets_a_long_check_end(cli, monkeypatch):
+    monkeypatch.setattr(budget, "STEPS", 100)
+    path = STORED / "none-by-lrat.cert.json"
+    assert (cli("verify", path).code, cli("verify", path, "--budget", 10**9).code) == (1, 0)
+
+
 @pytest.mark.parametrize(
     "path",
     [
