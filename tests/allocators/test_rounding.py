@@ -34,8 +34,8 @@ def test_no_row_of_a_hadamard_matrix_gets_all_the_error():
 
 
 def test_partial_colouring_takes_over_where_the_search_misses_its_bound(monkeypatch):
-    def raises_nothing(*, matrix, fractions, error, **_):
-        error -= fractions @ matrix
+    def raises_nothing(rounding, rounds):
+        rounding.error -= rounding.fractions @ rounding.matrix
 
     monkeypatch.setattr(rounding, "native", lambda _: raises_nothing)
     matrix = np.random.default_rng(0).random((20, 400))

@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from fairsearch.allocators.discrepancy.partial_colouring import partial_colouring
-from fairsearch.allocators.discrepancy.tabu_kernel import STEPS, WINDOW, round_by_tabu
+from fairsearch.allocators.discrepancy.tabu_kernel import STEPS, WINDOW, Rounding, round_by_tabu
 from fairsearch.model.arrays import Array
 from fairsearch.runtime.compiling.native import native
+from fairsearch.runtime.compiling.records import aligned
 from fairsearch.runtime.workers import alone
 
 Draw = Callable[[int], int]  # A number from range(k), each with chance 1/k.
@@ -40,11 +41,11 @@ def round_closely(
 
     Tabu search is quick and usually the better. Partial colouring has the proof, and runs if that misses.
     """
-    raised, error = np.zeros(len(columns), np.int8), -aim.astype(np.float32)
-    native(round_by_tabu)(
+    raised, error = np.zeros(len(columns), np.int8), aligned(len(aim), np.float32)
+    error[:] = -aim
+    rounding = Rounding(
         count=len(columns),
         height=len(aim),
-        rounds=rounds,
         matrix=rows.weighted,
         columns=columns,
         fractions=fractions.astype(np.float32),
@@ -54,8 +55,9 @@ def round_closely(
         costs=np.zeros(WINDOW, np.float32),
         tabu=np.zeros(WINDOW, np.int64),
         flips=np.zeros(STEPS, np.int64),
-        state=np.zeros(1, np.int64),
+        random=np.zeros(1, np.int64),
     )
+    native(round_by_tabu)(rounding=rounding, rounds=rounds)
     if np.abs(error + aim).max(initial=0) <= ERROR_PER_ROOT * LEAST_WEIGHT * math.sqrt(len(aim)):
         return raised, error + aim
     weighted = rows.weighted[columns].astype(np.float64)

@@ -1,87 +1,124 @@
 """Round fractions to 0 or 1 with a small error in every row: greedily, and then by tabu search.
 
-Column x is the `height` numbers from `matrix[columns[x] * height]`. A round looks at every column once, and
-then searches among a window of the most promising, so its time is linear in the columns.
+To *flip* a column is to round it the other way. A round looks at every column once, and then searches among a
+window of the most promising, so its time is linear in the columns.
 """
 
 import numpy as np
 
 from fairsearch.runtime.compiling.random_numbers import below
-from fairsearch.runtime.compiling.records import Bytes, Floats, Longs
+from fairsearch.runtime.compiling.records import Bytes, Floats, Longs, Record
 
 WINDOW, STEPS = 128, 100
-_TENURE = 10
+_TENURE = 10  # A column that was flipped stays so for up to this many steps.
+_NONE = -1
 
 
-def round_by_tabu(
-    count: int,
-    height: int,
-    rounds: int,
-    matrix: Floats,
-    columns: Longs,
-    fractions: Floats,
-    error: Floats,
-    raised: Bytes,
-    window: Longs,
-    costs: Floats,
-    tabu: Longs,
-    flips: Longs,
-    state: Longs,
-) -> int:
+class Rounding(Record):
+    """Some columns of a matrix, each with a fraction that is rounded."""
+
+    count: int  # The number of those columns.
+    height: int  # The number of rows.
+    matrix: Floats  # [column of the matrix, row]
+    columns: Longs  # [column]: its number in the matrix.
+    fractions: Floats  # [column]
+    raised: Bytes  # [column]: 1 if it is rounded up, and 0 if down.
+    error: Floats  # [row]
+    window: Longs  # [place]: a column, or none.
+    costs: Floats  # [place]: the cost after a flip of that column, when it entered the window.
+    tabu: Longs  # [place]: the first step that may flip it again.
+    flips: Longs  # The columns that this round's search has flipped, in order.
+    random: Longs  # The state of the random numbers.
+
+
+def round_by_tabu(rounding: Rounding, rounds: int) -> int:
     """Fill `raised`, and add to `error` what that rounding changes in each row."""
-
-    def cost_after(x: int, times: float) -> np.float32:
-        """Fourth powers: in a Hadamard matrix, the squares add up alike even if one row has all the error."""
-        total, first = np.float32(0), columns[x] * height
-        for row in range(height):
-            moved = error[row] + np.float32(times) * matrix[first + row]
-            total += (moved * moved) * (moved * moved)
-        return total
-
-    def add(x: int, times: float) -> None:
-        first = columns[x] * height
-        for row in range(height):
-            error[row] += np.float32(times) * matrix[first + row]
-
-    def flip(x: int) -> None:
-        add(x, 1 - 2 * raised[x])
-        raised[x] = 1 - raised[x]
-
-    for x in range(count):
-        raised[x] = cost_after(x, 1 - fractions[x]) < cost_after(x, -fractions[x])
-        add(x, raised[x] - fractions[x])
-    record, size = cost_after(0, 0), min(count, WINDOW)
+    _round_greedily(rounding)
+    lowest, size = _cost_after(rounding, 0, 0), min(rounding.count, WINDOW)
     for _ in range(rounds):
-        for place in range(size):
-            window[place], tabu[place] = -1, 0
-        ups = downs = 0
-        for x in range(count):
-            cost = cost_after(x, 1 - 2 * raised[x])
-            if cost < record:
-                flip(x)
-                record, cost = cost, record
-            # A place goes to the best of its candidates. Half are for each side, so that swaps are possible.
-            ups, downs = ups + raised[x], downs + 1 - raised[x]
-            place = x if count == size else (2 * ups if raised[x] else 2 * downs + 1) % size
-            if window[place] < 0 or cost < costs[place]:
-                window[place], costs[place] = x, cost
-        kept = made = 0
-        for step in range(STEPS):
-            best, least = -1, record
-            for place in range(size):
-                if window[place] >= 0 and tabu[place] <= step:
-                    cost = cost_after(window[place], 1 - 2 * raised[window[place]])
-                    if best < 0 or cost < least:
-                        best, least = place, cost
-            if best >= 0:
-                flip(window[best])
-                flips[made], tabu[best] = window[best], step + 2 + below(state, min(size, _TENURE))
-                made += 1
-                if least < record:
-                    record, kept = least, made
-        for undone in range(kept, made):
-            flip(flips[undone])
+        lowest = _fill_window(rounding, size, lowest)
+        lowest = _search_window(rounding, size, lowest)
     return 0
+
+
+def _round_greedily(rounding: Rounding) -> None:
+    for column in range(rounding.count):
+        fraction = rounding.fractions[column]
+        up, down = _cost_after(rounding, column, 1 - fraction), _cost_after(rounding, column, -fraction)
+        rounding.raised[column] = up < down
+        _add(rounding, column, rounding.raised[column] - fraction)
+
+
+def _fill_window(rounding: Rounding, size: int, lowest: np.float32) -> np.float32:
+    """Make each flip that beats the `lowest` cost so far, and return the cost that is reached."""
+    window, raised = rounding.window, rounding.raised
+    for place in range(size):
+        window[place], rounding.tabu[place] = _NONE, 0
+    ups = downs = 0
+    for column in range(rounding.count):
+        cost = _cost_after(rounding, column, 1 - 2 * raised[column])
+        if cost < lowest:
+            _flip(rounding, column)
+            lowest, cost = cost, lowest
+        # A place goes to the best of its candidates. Half are for each side, so that swaps are possible.
+        ups, downs = ups + raised[column], downs + 1 - raised[column]
+        place = column if rounding.count == size else (2 * ups if raised[column] else 2 * downs + 1) % size
+        if window[place] == _NONE or cost < rounding.costs[place]:
+            window[place], rounding.costs[place] = column, cost
+    return lowest
+
+
+def _search_window(rounding: Rounding, size: int, lowest: np.float32) -> np.float32:
+    """Flip the best column again and again. Then go back to the lowest cost that was met, and return it."""
+    kept = made = 0
+    for step in range(STEPS):
+        place, cost = _best_flip(rounding, size, step)
+        if place != _NONE:
+            _flip(rounding, rounding.window[place])
+            rounding.flips[made] = rounding.window[place]
+            rounding.tabu[place] = step + 2 + below(rounding.random, min(size, _TENURE))
+            made += 1
+            if cost < lowest:
+                lowest, kept = cost, made
+    for undone in range(kept, made):
+        _flip(rounding, rounding.flips[undone])
+    return lowest
+
+
+def _best_flip(rounding: Rounding, size: int, step: int) -> tuple[int, np.float32]:
+    """The place whose flip is not tabu and leaves the least cost, and that cost."""
+    window, tabu, raised = rounding.window, rounding.tabu, rounding.raised
+    best, least = _NONE, np.float32(0)
+    for place in range(size):
+        if window[place] != _NONE and tabu[place] <= step:
+            cost = _cost_after(rounding, window[place], 1 - 2 * raised[window[place]])
+            if best == _NONE or cost < least:
+                best, least = place, cost
+    return best, least
+
+
+def _cost_after(rounding: Rounding, column: int, times: float) -> np.float32:
+    """The sum of the errors' fourth powers, were the column added so many times.
+
+    Squares would not do: in a Hadamard matrix, they add up alike even if one row has all the error.
+    """
+    error, matrix, first = rounding.error, rounding.matrix, rounding.columns[column] * rounding.height
+    total = np.float32(0)
+    for row in range(rounding.height):
+        moved = error[row] + np.float32(times) * matrix[first + row]
+        total += (moved * moved) * (moved * moved)
+    return total
+
+
+def _add(rounding: Rounding, column: int, times: float) -> None:
+    error, matrix, first = rounding.error, rounding.matrix, rounding.columns[column] * rounding.height
+    for row in range(rounding.height):
+        error[row] += np.float32(times) * matrix[first + row]
+
+
+def _flip(rounding: Rounding, column: int) -> None:
+    _add(rounding, column, 1 - 2 * rounding.raised[column])
+    rounding.raised[column] = 1 - rounding.raised[column]
 
 
 KERNELS = (round_by_tabu,)

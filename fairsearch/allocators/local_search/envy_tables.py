@@ -7,72 +7,224 @@ min(p, last) to the excess, and one that leaves takes off min(p, spare). That is
 LINEAR the excess is the envy less c. Under LEAST, which is EFX, it is the envy less the least positive
 contribution, and `last` and `spare` are how far that and the next fall short of twice the entry's unit.
 
-Every comparison has an entry with both of its agents, so that a move is scored over two contiguous runs.
-Entry (side * agents + partner) * depth + k is the k-th row between an agent and a partner, on side 0 if
-the agent is the one who judges. `gain[agent][type][entry]` is the contribution of a type that the agent
-holds, and `stride` separates the agents in it. The last type is a blank of value zero, of which everyone
-holds one: a move is a swap with a blank.
+Every comparison has an *entry* with both of its agents, so that a move is scored over two contiguous runs.
+An agent's *slot* (side * agents + partner) * depth + k is the k-th row between it and a partner, on side 0 if
+it is the one who judges. The last type is a blank of value zero, of which everyone holds one: a move is a
+swap with a blank.
 
 Values are whole numbers held as floats, for speed. The caller checks every result exactly.
 """
 
 import numpy as np
 
-from fairsearch.runtime.compiling.records import Floats, Ints, Longs
+from fairsearch.runtime.compiling.records import Floats, Ints, Longs, Record, Variable
 
-PLANES = 6
-ENVY, EXCESS, LAST, SPARE, WEIGHT, UNIT = range(PLANES)
-STATE_SIZE = 5
-RANDOM, VIOLATED, STEPS, STARTED, UNSETTLED = range(STATE_SIZE)
 LARGEST, LINEAR, LEAST = range(3)
+NONE = -1  # No agent, entry or position.
+ZERO, HUGE = np.float32(0), np.float32(1e30)
+TIE = np.float32(1e-3)  # A smaller change in cost counts as none.
 
-ZERO = np.float32(0)
+
+class Subset(Record):
+    """Some of the numbers below a bound, in no order."""
+
+    members: Ints  # The first `size` of these.
+    position: Ints  # [number]: its place in `members`, or NONE.
+    size: Variable = 0
 
 
-def penalty(table: Floats, size: int, entry: int, excess: np.float32) -> np.float32:
-    return table[WEIGHT * size + entry] * ((excess + table[UNIT * size + entry]) if excess > ZERO else ZERO)
+class Tables(Record):
+    """An allocation, and the state of each comparison. Entry agent * slots + slot is that agent's slot."""
+
+    agents: int
+    types: int  # With the blank.
+    blank: int
+    depth: int  # How many rows judge one agent's bundle against another's.
+    slots: int  # How many entries one agent has.
+    c: int
+    rule: int  # LARGEST, LINEAR or LEAST.
+    gain: Floats  # [agent, type, slot]: what an item that the agent holds contributes to that envy.
+    stride: int  # How far apart the agents are in `gain`. It is 0 if they share one table.
+    counts: Ints  # [agent, type]
+    totals: Ints  # [type]: the sum of the counts, at the start.
+    held: Longs  # [agent, place]: the types that the agent holds.
+    kinds: Ints  # [agent]: how many those are.
+    envy: Floats  # [entry]
+    excess: Floats  # [entry]
+    last: Floats  # [entry]
+    spare: Floats  # [entry]
+    unit: Floats  # [entry]: half of the largest contribution, and at least 1.
+    weight: Floats  # [entry]: 1 / unit at first. It grows where the search is stuck.
+    violated: Subset  # The entries on side 0 whose excess is positive.
+    load: Floats  # [agent]: the penalty of the comparisons that it is part of.
+    top: Floats  # Room for the c + 1 largest contributions to one envy.
+    random: Longs  # The state of the random numbers.
+    steps: Variable = 0  # How many have been taken.
+    started: Variable = 0  # Whether the excesses have been worked out.
+
+
+def column(tables: Tables, agent: int, kind: int) -> int:
+    """Where the contributions of an agent's item start in `gain`."""
+    return agent * tables.stride + kind * tables.slots
+
+
+def mirror_of(tables: Tables, entry: int) -> int:
+    """The same comparison's entry with its other agent."""
+    agents, run, k = tables.agents, entry // tables.depth, entry % tables.depth
+    agent, side, partner = run // (2 * agents), run // agents % 2, run % agents
+    return ((2 * partner + 1 - side) * agents + agent) * tables.depth + k
+
+
+def slot_of(tables: Tables, side: int, partner: int, k: int) -> int:
+    return (side * tables.agents + partner) * tables.depth + k
+
+
+def penalty(weight: Floats, unit: Floats, entry: int, excess: np.float32) -> np.float32:
+    return weight[entry] * ((excess + unit[entry]) if excess > ZERO else ZERO)
 
 
 def _shortfall(unit: np.float32, contribution: np.float32) -> np.float32:
     return unit + unit - contribution if contribution > ZERO else ZERO
 
 
-def after(
-    rule: int, table: Floats, size: int, entry: int, leaving: np.float32, arriving: np.float32
+def excess_after(
+    tables: Tables, rule: int, entry: int, leaving: np.float32, arriving: np.float32
 ) -> np.float32:
     """The excess once one contribution has replaced another."""
-    last, spare = table[LAST * size + entry], table[SPARE * size + entry]
+    last, spare = tables.last[entry], tables.spare[entry]
     if rule == LEAST:
-        unit = table[UNIT * size + entry]
+        unit = tables.unit[entry]
         kept = spare if _shortfall(unit, leaving) >= last else last
-        return (
-            table[EXCESS * size + entry] + arriving - leaving + max(kept, _shortfall(unit, arriving)) - last
-        )
+        return tables.excess[entry] + arriving - leaving + max(kept, _shortfall(unit, arriving)) - last
     cap = spare if leaving >= last else last
-    return table[EXCESS * size + entry] - min(leaving, spare) + min(arriving, cap)
+    return tables.excess[entry] - min(leaving, spare) + min(arriving, cap)
 
 
-def load_after(
-    rule: int, table: Floats, size: int, first: int, entries: int, gain: Floats, leaving: int, arriving: int
-) -> np.float32:
-    total = ZERO
-    # A loop for each rule, so that neither has a branch to keep it from being vectorised.
-    if rule == LEAST:
-        for s in range(entries):
-            excess = after(LEAST, table, size, first + s, gain[leaving + s], gain[arriving + s])
-            total += penalty(table, size, first + s, excess)
+def relieves(tables: Tables, entry: int, leaving: np.float32, arriving: np.float32) -> bool:
+    """Whether the excess falls if one contribution replaces another."""
+    return bool(excess_after(tables, tables.rule, entry, leaving, arriving) < tables.excess[entry])
+
+
+def contributions(tables: Tables, agent: int, entry: int) -> int:
+    """Where in `gain` the agent's first type contributes to one of its entries. Types are `slots` apart."""
+    return agent * tables.stride + entry - agent * tables.slots
+
+
+def load_after(tables: Tables, agent: int, leaving: int, arriving: int) -> np.float32:
+    """The agent's load, were it to exchange these types."""
+    # Fields are read before the loops. One that is read in a branch would keep them from being vectorised.
+    gain, weight, unit, first, total = tables.gain, tables.weight, tables.unit, agent * tables.slots, ZERO
+    lost, gained = column(tables, agent, leaving), column(tables, agent, arriving)
+    if tables.rule == LEAST:  # For the same reason, each rule has a loop.
+        for slot in range(tables.slots):
+            excess = excess_after(tables, LEAST, first + slot, gain[lost + slot], gain[gained + slot])
+            total += penalty(weight, unit, first + slot, excess)
     else:
-        for s in range(entries):
-            excess = after(LARGEST, table, size, first + s, gain[leaving + s], gain[arriving + s])
-            total += penalty(table, size, first + s, excess)
+        for slot in range(tables.slots):
+            excess = excess_after(tables, LARGEST, first + slot, gain[lost + slot], gain[gained + slot])
+            total += penalty(weight, unit, first + slot, excess)
     return total
 
 
-def mirror_of(agents: int, depth: int, entry: int) -> int:
-    """The same comparison's entry with its other agent."""
-    run, k = entry // depth, entry % depth
-    agent, side, partner = run // (2 * agents), run // agents % 2, run % agents
-    return ((2 * partner + 1 - side) * agents + agent) * depth + k
+def weigh_loads(tables: Tables) -> None:
+    for agent in range(tables.agents):
+        tables.load[agent] = ZERO
+    for place in range(tables.violated.size):
+        entry = tables.violated.members[place]
+        cost = penalty(tables.weight, tables.unit, entry, tables.excess[entry])
+        tables.load[entry // tables.slots] += cost
+        tables.load[entry % tables.slots // tables.depth] += cost
+
+
+def raise_weight(tables: Tables, entry: int) -> None:
+    """Of both entries of a comparison."""
+    mirror = mirror_of(tables, entry)
+    tables.weight[entry] += 1 / tables.unit[entry]
+    tables.weight[mirror] += 1 / tables.unit[mirror]
+
+
+def decay_weights(tables: Tables) -> None:
+    """Halve what the weights have gained."""
+    for entry in range(tables.agents * tables.slots):
+        rest = 1 / tables.unit[entry]
+        tables.weight[entry] = rest + (tables.weight[entry] - rest) * 0.5
+
+
+def set_membership(subset: Subset, number: int, belongs: bool) -> None:
+    members, position = subset.members, subset.position
+    if belongs and position[number] == NONE:
+        position[number], members[subset.size] = subset.size, number
+        subset.size += 1
+    elif not belongs and position[number] != NONE:
+        subset.size -= 1
+        moved = members[subset.size]
+        members[position[number]] = moved
+        position[moved] = position[number]
+        position[number] = NONE
+
+
+def start(tables: Tables) -> None:
+    """Work out the excesses from the envies, unless that has been done."""
+    if not tables.started:
+        tables.started = 1
+        for agent in range(tables.agents):
+            exchange(tables, agent, tables.blank, tables.blank)
+
+
+def exchange(tables: Tables, agent: int, leaving: int, arriving: int) -> None:
+    """Change one of an agent's items for another, and bring both entries of its comparisons up to date."""
+    _count(tables, agent, leaving, -1)
+    _count(tables, agent, arriving, 1)
+    gain, envies, excesses = tables.gain, tables.envy, tables.excess
+    lost, gained = column(tables, agent, leaving), column(tables, agent, arriving)
+    for run in range(2 * tables.agents):  # One loop for both sides, or the compiler would copy its body.
+        side = 0 if run < tables.agents else 1
+        partner = run - side * tables.agents
+        for k in range(tables.depth):
+            slot, theirs = run * tables.depth + k, slot_of(tables, 1 - side, agent, k)
+            entry, mirror = agent * tables.slots + slot, partner * tables.slots + theirs
+            old, new = gain[lost + slot], gain[gained + slot]
+            if partner == agent or (old == new and leaving != arriving):
+                continue
+            envies[entry] = envies[mirror] = envy = envies[entry] + new - old
+            if tables.rule == LINEAR:
+                excess = envy - np.float32(tables.c)
+            else:
+                _rank_contributions(tables, agent, slot, partner, theirs)
+                excess = _remove_top(tables, entry, mirror, envy)
+            excesses[entry] = excesses[mirror] = excess
+            set_membership(tables.violated, mirror if side else entry, excess > ZERO)
+
+
+def _count(tables: Tables, agent: int, kind: int, change: int) -> None:
+    """Give the agent one copy more or less, and keep its list of types."""
+    if kind == tables.blank:
+        return
+    counts, held, kinds, first = tables.counts, tables.held, tables.kinds, agent * tables.types
+    counts[first + kind] += change
+    if counts[first + kind] == 0:
+        place = first
+        while held[place] != kind:
+            place += 1
+        kinds[agent] -= 1
+        held[place] = held[first + kinds[agent]]
+    elif counts[first + kind] == change:
+        held[first + kinds[agent]] = kind
+        kinds[agent] += 1
+
+
+def _rank_contributions(tables: Tables, agent: int, slot: int, partner: int, theirs: int) -> None:
+    """Fill `top` for a comparison, which has one slot with the agent and one with its partner."""
+    top, c, types, unit = tables.top, tables.c, tables.types, tables.unit[agent * tables.slots + slot]
+    gain, held, counts, slots = tables.gain, tables.held, tables.counts, tables.slots
+    least = tables.rule == LEAST
+    for place in range(c + 1):
+        top[place] = ZERO
+    for holder, offset in ((agent, slot), (partner, theirs)):
+        first = column(tables, holder, 0) + offset
+        for place in range(holder * types, holder * types + tables.kinds[holder]):
+            value = gain[first + held[place] * slots]
+            _rank(top, c, _shortfall(unit, value) if least else value, counts[holder * types + held[place]])
 
 
 def _rank(top: Floats, c: int, value: np.float32, copies: int) -> None:
@@ -86,96 +238,11 @@ def _rank(top: Floats, c: int, value: np.float32, copies: int) -> None:
         copies -= 1
 
 
-def _count(counts: Ints, held: Ints, kinds: Ints, types: int, agent: int, kind: int, change: int) -> None:
-    first = agent * types
-    counts[first + kind] += change
-    if counts[first + kind] == 0:
-        place = first
-        while held[place] != kind:
-            place += 1
-        kinds[agent] -= 1
-        held[place] = held[first + kinds[agent]]
-    elif counts[first + kind] == change:
-        held[first + kinds[agent]] = kind
-        kinds[agent] += 1
-
-
-def record(members: Ints, position: Ints, state: Longs, length: int, member: int, belongs: bool) -> None:
-    """Keep an member in, or out of, a list that has `state[length]` members."""
-    if belongs and position[member] < 0:
-        position[member] = state[length]
-        members[state[length]] = member
-        state[length] += 1
-    elif not belongs and position[member] >= 0:
-        state[length] -= 1
-        moved = members[state[length]]
-        members[position[member]] = moved
-        position[moved] = position[member]
-        position[member] = -1
-
-
-def weigh_loads(agents: int, depth: int, table: Floats, violated: Ints, state: Longs, load: Floats) -> None:
-    """Each agent's load is the penalty of the comparisons that it is part of."""
-    half = agents * depth
-    for agent in range(agents):
-        load[agent] = ZERO
-    for place in range(state[VIOLATED]):
-        entry = violated[place]
-        cost = penalty(table, 2 * half * agents, entry, table[EXCESS * 2 * half * agents + entry])
-        load[entry // (2 * half)] += cost
-        load[entry % half // depth] += cost
-
-
-def decay_weights(table: Floats, size: int) -> None:
-    """Halve what the weights have gained."""
-    for entry in range(size):
-        rest = 1 / table[UNIT * size + entry]
-        table[WEIGHT * size + entry] = rest + (table[WEIGHT * size + entry] - rest) * 0.5
-
-
-def exchange(
-    shape: tuple[int, int, int, int, int, int],
-    arrays: tuple[Floats, Floats, Ints, Ints, Ints, Ints, Ints, Floats, Longs],
-    agent: int,
-    leaving: int,
-    arriving: int,
-) -> None:
-    """Change one of an agent's items for another, and bring both entries of its comparisons up to date."""
-    agents, types, depth, stride, c, rule = shape
-    gain, table, counts, held, kinds, violated, position, top, state = arrays
-    half, blank, first = agents * depth, types - 1, agent * stride
-    entries = 2 * half
-    size = agents * entries
-    if leaving != blank:
-        _count(counts, held, kinds, types, agent, leaving, -1)
-    if arriving != blank:
-        _count(counts, held, kinds, types, agent, arriving, 1)
-    for side in range(2):
-        for partner in range(agents):
-            for k in range(depth):
-                s, r = side * half + partner * depth + k, (1 - side) * half + agent * depth + k
-                entry, mirror = agent * entries + s, partner * entries + r
-                out, new = gain[first + leaving * entries + s], gain[first + arriving * entries + s]
-                if partner == agent or (out == new and leaving != arriving):
-                    continue
-                envy = table[ENVY * size + entry] + new - out
-                table[ENVY * size + entry] = table[ENVY * size + mirror] = envy
-                if rule == LINEAR:
-                    excess = envy - np.float32(c)
-                else:
-                    unit = table[UNIT * size + entry]
-                    for place in range(c + 1):
-                        top[place] = ZERO
-                    for holder, offset in ((agent, s), (partner, r)):
-                        for place in range(holder * types, holder * types + kinds[holder]):
-                            kind = held[place]
-                            value = gain[holder * stride + kind * entries + offset]
-                            value = _shortfall(unit, value) if rule == LEAST else value
-                            _rank(top, c, value, counts[holder * types + kind])
-                    excess = envy
-                    for place in range(c):
-                        excess -= unit + unit - top[place] if rule == LEAST else top[place]
-                    table[LAST * size + entry] = table[LAST * size + mirror] = top[c - 1]
-                    table[SPARE * size + entry] = table[SPARE * size + mirror] = top[c]
-                table[EXCESS * size + entry] = table[EXCESS * size + mirror] = excess
-                record(violated, position, state, VIOLATED, mirror if side else entry, excess > ZERO)
+def _remove_top(tables: Tables, entry: int, mirror: int, envy: np.float32) -> np.float32:
+    """What the first c of `top` leave of a comparison's envy. It also notes its `last` and `spare`."""
+    top, c, unit = tables.top, tables.c, tables.unit[entry]
+    for place in range(c):
+        envy -= unit + unit - top[place] if tables.rule == LEAST else top[place]
+    tables.last[entry] = tables.last[mirror] = top[c - 1]
+    tables.spare[entry] = tables.spare[mirror] = top[c]
+    return envy

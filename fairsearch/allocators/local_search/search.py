@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairsearch.allocators.local_search import envy_tables
-from fairsearch.allocators.local_search.ejection_chain_kernel import ejection_chain
+from fairsearch.allocators.local_search.ejection_chain_kernel import Ledger, ejection_chain
+from fairsearch.allocators.local_search.envy_tables import HUGE, LARGEST, LEAST, LINEAR, NONE, Subset, Tables
 from fairsearch.allocators.local_search.swap_kernel import swap_search
 from fairsearch.model.arrays import Array
 from fairsearch.model.envy import grade, least_c
@@ -17,8 +17,8 @@ from fairsearch.runtime.compiling.native import native
 _PRECISION_BITS = 20  # Leaves room for sums of several values within float32's 24 exact bits.
 _MOVABLE_ROUNDS = 256  # Beyond this many copies a head, the rest of a type stays evenly split.
 _MAX_TABLE = 300_000_000
+_FLOATS_PER_ENTRY = 6
 _MAX_C = 1_000_000
-_SAMPLES = 64
 _MAX_EXCHANGES = 20_000
 
 
@@ -46,10 +46,10 @@ class LocalSearch:
         )
         rows, judges = _rounded(reduced.rows), reduced.judges(fairness)
         n, _, self._depth = judges.shape
-        entries = 2 * n * self._depth
+        slots = 2 * n * self._depth
         # Under consensus every agent has the same table.
-        self._stride = 0 if fairness.consensus else entries * (reduced.types + 1)
-        self._gain = np.zeros((n if self._stride else 1, reduced.types + 1, entries), np.float32)
+        self._stride = 0 if fairness.consensus else slots * (reduced.types + 1)
+        self._gain = np.zeros((n if self._stride else 1, reduced.types + 1, slots), np.float32)
         for agent, gain in enumerate(self._gain):
             gain[:-1] = np.concatenate([-rows[judges[agent].ravel()], rows[judges[:, agent].ravel()]]).T
         self._unit = np.maximum(np.abs(self._gain).max(axis=1) / 2, 1)
@@ -57,75 +57,73 @@ class LocalSearch:
     @staticmethod
     def fits(reduced: Reduced, fairness: Fairness) -> bool:
         n, types = reduced.agents, reduced.types + 1
-        entries, tables = 2 * n * reduced.judges(fairness).shape[2], 1 if fairness.consensus else n
-        return entries * (tables * types + envy_tables.PLANES * n) <= _MAX_TABLE
+        slots, tables = 2 * n * reduced.judges(fairness).shape[2], 1 if fairness.consensus else n
+        return slots * (tables * types + _FLOATS_PER_ENTRY * n) <= _MAX_TABLE
 
     def aim(self, c: int, start: Array | None = None) -> None:
         """Look for this c from now on, beginning at `start` or at a fresh even split."""
-        reduced, n = self._reduced, self._reduced.agents
         if start is None or (start < self._fixed).any():
-            start = spread_evenly(reduced, self._random.getrandbits(62))
-        self._c = c
-        weighted = envy_tables.LARGEST if self._fairness.notion.graded else envy_tables.LEAST
-        self._rule = envy_tables.LINEAR if c == 0 or reduced.largest <= 1 else weighted
-        # The extra row holds each type's total, and the extra column is the blank.
-        self._counts = np.ones((n + 1, reduced.types + 1), np.int32)
-        self._counts[:n, :-1] = start - self._fixed
-        self._counts[n] = self._counts[:n].sum(axis=0)
-        self._held = np.argsort(self._counts[:n] == 0, axis=1, kind="stable").astype(np.int32)
-        self._kinds = (self._counts[:n] > 0).sum(axis=1).astype(np.int32)
-        self._table = np.zeros((envy_tables.PLANES, n, self._gain.shape[2]), np.float32)
-        self._table[envy_tables.ENVY] = self._envy()
-        self._table[envy_tables.UNIT] = self._unit
-        self._table[envy_tables.WEIGHT] = 1 / self._unit
-        if self._rule == envy_tables.LINEAR:
-            self._table[envy_tables.LAST] = self._table[envy_tables.SPARE] = 1e30
-        for agent in range(n):  # Nobody is compared with itself.
-            self._table[envy_tables.EXCESS, agent].reshape(2, n, -1)[:, agent] = -1e30
-        self._violated = np.zeros(self._table[0].size, np.int32)
-        self._position = np.full(self._table[0].size, -1, np.int32)
-        self._state = np.zeros(envy_tables.STATE_SIZE, np.int64)
-        self._state[envy_tables.RANDOM] = self._random.getrandbits(62)
+            start = spread_evenly(self._reduced, self._random.getrandbits(62))
+        counts = np.ones((self._reduced.agents, self._reduced.types + 1), np.int32)  # The last is the blank.
+        counts[:, :-1] = start - self._fixed
+        self._c, self._tables = c, self._tables_for(min(c, _MAX_C), counts)
 
-    def _envy(self) -> Array:
+    def _tables_for(self, c: int, counts: Array) -> Tables:
+        (n, types), slots = counts.shape, self._gain.shape[2]
+        weighted = LARGEST if self._fairness.notion.graded else LEAST
+        rule = LINEAR if c == 0 or self._reduced.largest <= 1 else weighted
+        envy, excess, last, spare, unit, weight = np.zeros((_FLOATS_PER_ENTRY, n, slots), np.float32)
+        envy[:], unit[:], weight[:] = self._envy(counts), self._unit, 1 / self._unit
+        if rule == LINEAR:
+            last[:] = spare[:] = HUGE
+        for agent in range(n):  # Nobody is compared with itself.
+            excess[agent].reshape(2, n, -1)[:, agent] = -HUGE
+        return Tables(
+            agents=n,
+            types=types,
+            blank=types - 1,
+            depth=self._depth,
+            slots=slots,
+            c=c,
+            rule=rule,
+            gain=self._gain,
+            stride=self._stride,
+            counts=counts,
+            totals=counts.sum(axis=0, dtype=np.int32),
+            held=np.argsort(counts == 0, axis=1, kind="stable"),
+            kinds=(counts > 0).sum(axis=1, dtype=np.int32),
+            envy=envy,
+            excess=excess,
+            last=last,
+            spare=spare,
+            unit=unit,
+            weight=weight,
+            violated=_empty_subset(n * slots),
+            load=np.zeros(n, np.float32),
+            top=np.zeros(c + 1, np.float32),
+            random=np.array([self._random.getrandbits(62)], np.int64),
+        )
+
+    def _envy(self, counts: Array) -> Array:
         n = self._reduced.agents
         own = np.array(
-            [self._counts[i] @ self._gain[i % len(self._gain)].astype(np.float64) for i in range(n)]
+            [counts[i] @ self._gain[i % len(self._gain)].astype(np.float64) for i in range(n)]
         ).reshape(n, 2, n, self._depth)
         return (own + own[:, ::-1].transpose(2, 1, 0, 3)).reshape(n, -1)
 
     def run(self, steps: int) -> Array | None:
         """An allocation that is exactly fair, if one turns up within so many steps."""
-        n, c = self._reduced.agents, min(self._c, _MAX_C)
-        amiss = self._advance(
-            agents=n,
-            types=self._reduced.types + 1,
-            depth=self._depth,
-            stride=self._stride,
-            c=c,
-            rule=self._rule,
-            steps=steps,
-            gain=self._gain,
-            table=self._table,
-            counts=self._counts,
-            held=self._held,
-            kinds=self._kinds,
-            violated=self._violated,
-            position=self._position,
-            top=np.zeros(c + 1, np.float32),
-            load=np.zeros(n, np.float32),
-            state=self._state,
-        )
-        if amiss:
+        if self._advance(steps):
             return None
-        counts = self._fixed + self._counts[:n, :-1]
+        counts = self._fixed + self._tables.counts[:, :-1]
         if grade(self._reduced, counts, self._fairness) <= self._c:
             return counts
         self.aim(self._c)  # Rounding misled the search.
         return None
 
-    def _advance(self, **arguments: int | Array) -> int:
-        return native(swap_search)(samples=_SAMPLES, **arguments)
+    def _advance(self, steps: int) -> int:
+        """How much is still amiss after so many steps."""
+        return native(swap_search)(tables=self._tables, steps=steps)
 
 
 class EjectionChains(LocalSearch):
@@ -139,16 +137,15 @@ class EjectionChains(LocalSearch):
     def aim(self, c: int, start: Array | None = None) -> None:
         super().aim(c, start)
         types = self._reduced.types + 1
-        self._pricing = {
-            "surplus": np.zeros(types, np.int32),
-            "unsettled": np.zeros(types, np.int32),
-            "unsettled_at": np.full(types, -1, np.int32),
-            "price": np.zeros(2 * types, np.float32),
-            "tabu": np.zeros(self._reduced.agents * types, np.int64),
-        }
+        self._ledger = Ledger(
+            surplus=np.zeros(types, np.int32),
+            unsettled=_empty_subset(types),
+            price=np.zeros(2 * types, np.float32),
+            tabu=np.zeros(self._reduced.agents * types, np.int64),
+        )
 
-    def _advance(self, **arguments: int | Array) -> int:
-        return native(ejection_chain)(**arguments, **self._pricing)
+    def _advance(self, steps: int) -> int:
+        return native(ejection_chain)(tables=self._tables, ledger=self._ledger, steps=steps)
 
 
 def descend(
@@ -176,6 +173,10 @@ def descend(
             return
         else:
             leap = False
+
+
+def _empty_subset(bound: int) -> Subset:
+    return Subset(members=np.zeros(bound, np.int32), position=np.full(bound, NONE, np.int32))
 
 
 def _rounded(rows: Array) -> Array:

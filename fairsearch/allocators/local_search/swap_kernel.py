@@ -1,125 +1,126 @@
 """Swap search: local search on the envy tables by moves and swaps of single items."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fairsearch.allocators.local_search.envy_tables import (
-    EXCESS,
-    STARTED,
-    STEPS,
-    UNIT,
-    VIOLATED,
-    WEIGHT,
+    HUGE,
+    NONE,
+    TIE,
     ZERO,
-    after,
+    Tables,
+    column,
+    contributions,
     decay_weights,
+    excess_after,
     exchange,
     load_after,
     mirror_of,
     penalty,
+    raise_weight,
+    relieves,
+    slot_of,
+    start,
     weigh_loads,
 )
 from fairsearch.runtime.compiling.random_numbers import below
-from fairsearch.runtime.compiling.records import Floats, Ints, Longs
 
-_PARTNERS = 6
-_STEPS_PER_DECAY = 200
+_SAMPLES = 64  # How many exchanges a step draws.
+_PARTNERS = 6  # How many partners it tries for each.
+_RIVAL_ODDS = 4  # One time in so many, the first partner is the comparison's other agent.
+_BLANK_ODDS = 8  # One time in so many, an agent gives nothing.
+_STEPS_PER_DECAY = 200  # For each agent.
 
 
-def swap_search(
-    agents: int,
-    types: int,
-    depth: int,
-    stride: int,
-    c: int,
-    rule: int,
-    steps: int,
-    samples: int,
-    gain: Floats,
-    table: Floats,
-    counts: Ints,
-    held: Ints,
-    kinds: Ints,
-    violated: Ints,
-    position: Ints,
-    top: Floats,
-    load: Floats,
-    state: Longs,
-) -> int:
+class Swap(NamedTuple):
+    change: np.float32  # What it adds to the sum of all penalties.
+    agent: int
+    partner: int
+    given: int  # The type that goes from the agent to the partner.
+    taken: int  # The type that comes back.
+
+
+def swap_search(tables: Tables, steps: int) -> int:
     """Take up to `steps` steps, and return how many comparisons are still violated."""
-    half = agents * depth
-    entries = 2 * half
-    size = agents * entries
-    blank = types - 1
-    shape = (agents, types, depth, stride, c, rule)
-    arrays = (gain, table, counts, held, kinds, violated, position, top, state)
-
-    def column(agent: int, kind: int) -> int:
-        return agent * stride + kind * entries
-
-    def shared(a: int, b: int, t: int, u: int) -> np.float32:
-        """What scoring a's and b's halves of a swap apart gets wrong about the comparisons between them."""
-        error = ZERO
-        for side in range(2):
-            for k in range(depth):
-                s, r = side * half + b * depth + k, (1 - side) * half + a * depth + k
-                entry = a * entries + s
-                now = table[EXCESS * size + entry]
-                by_a = after(rule, table, size, entry, gain[column(a, t) + s], gain[column(a, u) + s])
-                by_b = after(rule, table, size, entry, gain[column(b, u) + r], gain[column(b, t) + r])
-                error += penalty(table, size, entry, by_a + by_b - now) + penalty(table, size, entry, now)
-                error -= penalty(table, size, entry, by_a) + penalty(table, size, entry, by_b)
-        return error
-
-    if not state[STARTED]:
-        state[STARTED] = 1
-        for agent in range(agents):
-            exchange(shape, arrays, agent, blank, blank)
-
+    start(tables)
+    violated = tables.violated
     for _ in range(steps):
-        if state[VIOLATED] == 0:
+        if violated.size == 0:
             break
-        state[STEPS] += 1
-        weigh_loads(agents, depth, table, violated, state, load)
-        mirror = mirror_of(agents, depth, violated[below(state, state[VIOLATED])])
-        ends = (mirror_of(agents, depth, mirror), mirror)
-        best, best_a, best_b, best_t, best_u = np.float32(1e30), -1, 0, 0, 0
-        for _ in range(samples):
-            end = below(state, 2)
-            entry = ends[end]
-            a = entry // entries
-            b = ends[1 - end] // entries if below(state, 4) == 0 else below(state, agents)
-            t = blank if below(state, 8) == 0 else held[a * types + below(state, kinds[a])]
-            u = blank if below(state, 8) == 0 else held[b * types + below(state, kinds[b])]
-            s = entry - a * entries
-            relieved = after(rule, table, size, entry, gain[column(a, t) + s], gain[column(a, u) + s])
-            if a == b or t == u or relieved >= table[EXCESS * size + entry]:
-                continue
-            own = (
-                load_after(rule, table, size, a * entries, entries, gain, column(a, t), column(a, u))
-                - load[a]
-            )
-            tried = 0
-            for _ in range(agents):
-                if b != a and counts[b * types + u] > 0 and own - load[b] < best:
-                    change = load_after(
-                        rule, table, size, b * entries, entries, gain, column(b, u), column(b, t)
-                    )
-                    change += own - load[b] + shared(a, b, t, u)
-                    if change < best:
-                        best, best_a, best_b, best_t, best_u = change, a, b, t, u
-                    tried += 1
-                if own >= best or tried == _PARTNERS or counts[agents * types + u] < 2:
-                    break
-                b = b + 1 if b + 1 < agents else 0
-        if best > np.float32(-1e-3):
-            for entry in ends:
-                table[WEIGHT * size + entry] += 1 / table[UNIT * size + entry]
-        if best_a >= 0 and best < np.float32(1e-3):
-            for agent, leaving, arriving in ((best_a, best_t, best_u), (best_b, best_u, best_t)):
-                exchange(shape, arrays, agent, leaving, arriving)
-        if state[STEPS] % (_STEPS_PER_DECAY * agents) == 0:
-            decay_weights(table, size)
-    return state[VIOLATED]
+        tables.steps += 1
+        weigh_loads(tables)
+        entry = violated.members[below(tables.random, violated.size)]
+        swap = _best_swap(tables, entry)
+        if swap.change > -TIE:
+            raise_weight(tables, entry)
+        if swap.change < TIE:
+            _make(tables, swap)
+        if tables.steps % (_STEPS_PER_DECAY * tables.agents) == 0:
+            decay_weights(tables)
+    return violated.size
+
+
+def _best_swap(tables: Tables, entry: int) -> Swap:
+    """The best of a sample of swaps, by which one of a violated comparison's agents relieves it."""
+    random, mirror = tables.random, mirror_of(tables, entry)
+    best = Swap(HUGE, NONE, NONE, NONE, NONE)
+    for _ in range(_SAMPLES):
+        ours = mirror if below(random, 2) else entry
+        agent, theirs = ours // tables.slots, entry + mirror - ours
+        partner = theirs // tables.slots if below(random, _RIVAL_ODDS) == 0 else below(random, tables.agents)
+        given, taken = _draw_type(tables, agent), _draw_type(tables, partner)
+        at = contributions(tables, agent, ours)
+        lost, gained = tables.gain[at + given * tables.slots], tables.gain[at + taken * tables.slots]
+        if agent != partner and given != taken and relieves(tables, ours, lost, gained):
+            best = _try_partners(tables, agent, partner, given, taken, best)
+    return best
+
+
+def _draw_type(tables: Tables, agent: int) -> int:
+    if below(tables.random, _BLANK_ODDS) == 0:
+        return tables.blank
+    return tables.held[agent * tables.types + below(tables.random, tables.kinds[agent])]
+
+
+def _try_partners(tables: Tables, agent: int, partner: int, given: int, taken: int, best: Swap) -> Swap:
+    """The better of `best` and this swap, with the partner or with the next few who hold the same type."""
+    load, tried = tables.load, 0
+    own = load_after(tables, agent, given, taken) - load[agent]
+    for _ in range(tables.agents):
+        holds = partner != agent and tables.counts[partner * tables.types + taken] > 0
+        if holds and own - load[partner] < best.change:
+            change = load_after(tables, partner, taken, given)
+            change += own - load[partner] + _correction(tables, agent, partner, given, taken)
+            if change < best.change:
+                best = Swap(change, agent, partner, given, taken)
+            tried += 1
+        if own >= best.change or tried == _PARTNERS or tables.totals[taken] < 2:
+            break
+        partner = partner + 1 if partner + 1 < tables.agents else 0
+    return best
+
+
+def _correction(tables: Tables, agent: int, partner: int, given: int, taken: int) -> np.float32:
+    """What scoring the two halves of a swap apart gets wrong about the comparisons between its agents."""
+    gain, weight, unit, rule, error = tables.gain, tables.weight, tables.unit, tables.rule, ZERO
+    we_lose, we_gain = column(tables, agent, given), column(tables, agent, taken)
+    they_lose, they_gain = column(tables, partner, taken), column(tables, partner, given)
+    for side in range(2):
+        for k in range(tables.depth):
+            slot, theirs = slot_of(tables, side, partner, k), slot_of(tables, 1 - side, agent, k)
+            entry = agent * tables.slots + slot
+            now = tables.excess[entry]
+            by_us = excess_after(tables, rule, entry, gain[we_lose + slot], gain[we_gain + slot])
+            by_them = excess_after(tables, rule, entry, gain[they_lose + theirs], gain[they_gain + theirs])
+            error += penalty(weight, unit, entry, by_us + by_them - now) + penalty(weight, unit, entry, now)
+            error -= penalty(weight, unit, entry, by_us) + penalty(weight, unit, entry, by_them)
+    return error
+
+
+def _make(tables: Tables, swap: Swap) -> None:
+    exchange(tables, swap.agent, swap.given, swap.taken)
+    exchange(tables, swap.partner, swap.taken, swap.given)
 
 
 KERNELS = (swap_search,)

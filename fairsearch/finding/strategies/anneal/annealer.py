@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Iterator
-from functools import partial
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -12,7 +11,7 @@ from fairsearch.finding.strategies.anneal import kernel
 from fairsearch.model.arrays import Array
 from fairsearch.proving.goal import EnvyGoal
 from fairsearch.runtime.clock import Deadline
-from fairsearch.runtime.compiling.native import native
+from fairsearch.runtime.compiling.native import bound
 from fairsearch.verifier.family import Family
 
 _WORK_PER_CALL = 20_000_000
@@ -52,34 +51,34 @@ class Annealer:
         family, n, types, rows = goal.family, goal.agents, len(copies), len(goal.family.rows)
         low, high = _limits(family, types, start, chance)
         drawn = np.random.default_rng(chance.getrandbits(64)).integers(low, high + 1)
-        self._values = np.array(drawn if start is None else [start[pair] for pair in family.rows], np.int32)
+        values = np.array(drawn if start is None else [start[pair] for pair in family.rows], np.int32)
         pool = _all_allocations(n, copies)
         if family.consensus:  # Renaming the bundles changes nothing, so one order of them will do.
             keys = pool.astype(np.float64) @ (128.0 ** -np.arange(types))
             pool = np.ascontiguousarray(pool[(np.diff(keys, axis=1) <= 0).all(axis=1)])
-        self._goal, self._state = goal, np.array([chance.getrandbits(62), 0, len(pool)], np.int64)
         tests = np.array(sorted(family.comparisons), np.int32).reshape(-1, 3)
-        self._anneal = partial(
-            native(kernel.anneal),
+        self._annealing = kernel.Annealing(
             agents=n,
             types=types,
-            size=len(pool),
             rows=rows,
             c=min(goal.c, sum(copies)),
             efx=not goal.fairness.notion.graded,
+            random=np.array([chance.getrandbits(62)], np.int64),
             coldness=chance.choice([4, 8, 16, 32]),
-            pool=pool,
             low=low,
             high=high,
-            values=self._values,
+            values=values,
+            kept=np.zeros(types, np.int32),
             first_test=np.searchsorted(tests[:, 0], range(rows + 1)).astype(np.int32),
             tests=tests[:, 1:].copy(),
+            size=len(pool),
+            pool=pool,
             rejected=np.zeros((rows, len(pool)), np.int8),
             rejections=np.zeros(len(pool), np.int32),
             survivors=np.zeros(len(pool), np.int32),
-            kept=np.zeros(types, np.int32),
-            state=self._state,
+            fewest=len(pool),
         )
+        self._goal, self._anneal = goal, bound(kernel.anneal, annealing=self._annealing)
         self._steps = _STEPS_PER_ROW * rows
         self._steps_per_call = 1 + _WORK_PER_CALL * rows // (len(pool) * types * len(tests))
 
@@ -88,9 +87,9 @@ class Annealer:
         steps = self._steps
         while steps > 0:
             taken = min(steps, self._steps_per_call)
-            fair = self._anneal(steps=taken)
-            steps = 0 if fair == 0 or deadline.passed else steps - taken
-            yield int(self._state[kernel.FEWEST])
+            fewest = self._anneal(taken)
+            steps = 0 if fewest == 0 or deadline.passed else steps - taken
+            yield fewest
 
     def tensor(self) -> Array:
-        return self._goal.tensor(self._values)
+        return self._goal.tensor(self._annealing.values)

@@ -7,6 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from fairsearch.finding.strategies.auto import kernel
+from fairsearch.finding.strategies.auto.moves import Row
 from fairsearch.finding.strategies.auto.shapes import Shape
 from fairsearch.finding.strategies.auto.thinning import Thinning
 from fairsearch.model.arrays import Array
@@ -33,65 +34,29 @@ class InvariantInstance:
     def __init__(
         self, shape: Shape, fairness: Fairness, values: range, size: int, chance: random.Random
     ) -> None:
-        (elements, n), types, orbits = shape.agents.shape, len(shape.copies), len(shape.pairs)
-        c = min(fairness.c, 2 * size)
+        n, c = shape.agents.shape[1], min(fairness.c, 2 * size)
         ways, self.values = c + 1 if values[0] < 0 else 1, values
         # Where all is worth something and someone must hold more than c items, nobody can go without.
         smallest = int(values[0] > 0 and sum(shape.copies) > c * (n - 1))
         index = BundleIndex(shape.copies, grow(shape.copies, size)[smallest:])
-        places = np.arange(index.places, dtype=np.int32)
-        source = np.array(
-            [np.where(index.taken, index.find(index.counts[:, g]), places) for g in shape.types]
-        )
-        labels = (shape.agents[:, :, None] * index.places + np.argsort(source)[:, None]).min(axis=0)
-        judges = (shape.pairs @ [n, 1]).astype(np.int32)
         tests, judged = _comparisons(shape, fairness.consensus)
+        tables = _tables(shape, index, judged, c, ways)
+        self.rows, self._bundles = tables.rows[:-1], index.counts
         self._touched = [
             np.unique([own * n + other, other * n + own]) for _, own, other in judged.transpose(0, 2, 1)
         ]
-        self.room = room = max(100, min(_MAX_LISTED, _MAX_TESTS // judged.shape[1]))
+        self.room = room = max(100, min(_MAX_LISTED, _MAX_TESTS // tables.judgements))
+        labels = (shape.agents[:, :, None] * index.places + np.argsort(tables.source)[:, None]).min(axis=0)
         self._lister = lister = Lister(index, tests, n * n, ways, np.tile(index.taken, (n, 1)), room, labels)
         self._thinning = Thinning(lister)
-        rows = aligned((orbits + 1) * types, np.int32).reshape(-1, types)  # The last accepts everything.
-        self.rows, self.gains = rows[:-1], np.zeros(kernel.GAINS, np.float32)
-        parent, last = _prefix_tree(index)
-        common = {"types": types, "bundles": index.places, "ways": ways, "c": c, "rows": rows}
-        common |= {"parent": parent, "last": last, "source": source}
-        worths, judgements = (index.places + 1) * (ways + c), judged.shape[1]
-        self._assign = bound(
-            kernel.assign,
-            **common,
-            elements=elements,
-            pairs=judges,
-            worth=_ints(worths),
-            have=lister.have,
-            need=lister.need,
-        )
+        worth = _ints((index.places + 1) * (ways + c))
+        self._assign = bound(kernel.assign, tables=tables, worth=worth, have=lister.have, need=lister.need)
         generator = np.random.default_rng(chance.getrandbits(64))
-        scratch = {"number": index.places, "used": 2 * index.places, "latest": judgements + 1}
-        scratch |= dict.fromkeys(("noted", "tests"), 2 * judgements * room)
-        scratch |= dict.fromkeys(("ends", "weights", "keys", "earlier"), room)
-        scratch |= {"sums": kernel.ROWS, "trial": types, "order": types}
-        ranked = _ints(types)
-        ranked[:] = range(types)
-        self._improve = bound(
-            kernel.improve,
-            **common,
-            **{name: _ints(length) for name, length in scratch.items()},
-            agents=n,
-            judgements=judgements,
-            copies=np.array(shape.copies, np.int32),
-            items=((1 << index.counts.astype(np.int64)) - 1) @ (1 << np.cumsum([0, *shape.copies[:-1]])),
-            judged=judged,
-            salt=generator.integers(kernel.GAINS, size=labels.size, dtype=np.int32)[labels],
-            listed=lister.listed,
-            gains=self.gains,
-            candidates=aligned(kernel.ROWS * types, np.int16),
-            worth=aligned(kernel.ROWS * worths, np.int16),
-            ranked=ranked,
-            state=generator.integers(2**62, size=1),
-        )
-        self._bundles = index.counts
+        salt = generator.integers(kernel.GAINS, size=labels.size, dtype=np.int32)[labels]
+        self._sample = _sample(tables, lister.listed, salt, room)
+        candidates = _candidates(tables, shape.copies, values, generator)
+        self.gains, self._trial = self._sample.gains, candidates.trial
+        self._improve = bound(kernel.improve, tables=tables, sample=self._sample, candidates=candidates)
 
     def enforce(self, orbit: int) -> None:
         """Let the orbit judge by its row."""
@@ -130,9 +95,73 @@ class InvariantInstance:
 
         Those gain weight, where 1 is the weight of an allocation that has not been fair lately.
         """
-        return self._improve(
-            orbit, count, rounds, int(1000 * kernel.UNIT * gain), coldness, self.values[0], self.values[-1]
-        )
+        self._sample.count, self._trial.lowest, self._trial.highest = count, self.values[0], self.values[-1]
+        return self._improve(orbit, rounds, int(kernel.GAIN_SCALE * kernel.UNIT * gain), coldness)
+
+
+def _tables(shape: Shape, index: BundleIndex, judged: Array, c: int, ways: int) -> kernel.Tables:
+    """After the orbits' rows comes a row of zeros, which accepts everything."""
+    (elements, n), types = shape.agents.shape, len(shape.copies)
+    places, none = np.arange(index.places, dtype=np.int32), np.int32(kernel.NONE)
+    last = np.where(index.sizes > 0, index.counts.argmax(axis=1), none).astype(np.int32)
+    parent = index.find(index.counts - np.eye(types, dtype=np.int32)[last])
+    first_copies, first_items = 2 ** index.counts.astype(np.int64) - 1, np.cumsum([0, *shape.copies[:-1]])
+    return kernel.Tables(
+        agents=n,
+        types=types,
+        bundles=index.places,
+        c=c,
+        ways=ways,
+        elements=elements,
+        judgements=judged.shape[1],
+        rows=_ints((len(shape.pairs) + 1) * types).reshape(-1, types),
+        pairs=(shape.pairs @ [n, 1]).astype(np.int32),
+        judged=judged,
+        source=np.array([np.where(index.taken, index.find(index.counts[:, g]), places) for g in shape.types]),
+        last=last,
+        parent=np.where(index.sizes > 1, parent, none),
+        items=first_copies @ 2**first_items,
+    )
+
+
+def _sample(tables: kernel.Tables, listed: Array, salt: Array, room: int) -> kernel.Sample:
+    return kernel.Sample(
+        listed=listed,
+        salt=salt,
+        gains=np.zeros(kernel.GAINS, np.float32),
+        noted=_ints(2 * tables.judgements * room),
+        latest=_ints(tables.judgements + 1),
+        earlier=_ints(room),
+        tests=_ints(2 * tables.judgements * room),
+        ends=_ints(room),
+        keys=_ints(room),
+        weights=_ints(room),
+    )
+
+
+def _candidates(
+    tables: kernel.Tables, copies: tuple[int, ...], values: range, generator: np.random.Generator
+) -> kernel.Candidates:
+    types, ranked = tables.types, _ints(tables.types)
+    ranked[:] = range(types)
+    trial = Row(
+        types=types,
+        lowest=values[0],
+        highest=values[-1],
+        copies=np.array(copies, np.int32),
+        values=_ints(types),
+        order=_ints(types),
+        random=generator.integers(2**62, size=1),
+    )
+    return kernel.Candidates(
+        trial=trial,
+        ranked=ranked,
+        values=aligned(types * kernel.CANDIDATES, np.int16),
+        sums=_ints(kernel.CANDIDATES),
+        worth=aligned((tables.bundles + 1) * (tables.ways + tables.c) * kernel.CANDIDATES, np.int16),
+        offset=_ints(tables.bundles),
+        recipes=_ints(2 * tables.bundles),
+    )
 
 
 def _ints(length: int) -> Array:
@@ -152,10 +181,3 @@ def _comparisons(shape: Shape, consensus: bool) -> tuple[Array, Array]:
         return np.concatenate([column, pairs], axis=3).astype(np.int32, order="C")
 
     return beside(shape.pairs @ [n, 1]).reshape(-1, 3), beside(np.arange(elements)).reshape(len(pairs), -1, 3)
-
-
-def _prefix_tree(index: BundleIndex) -> tuple[Array, Array]:
-    """The kernel's `parent` and `last`."""
-    last = np.where(index.sizes > 0, index.counts.argmax(axis=1), -1).astype(np.int32)
-    parent = index.find(index.counts - np.eye(len(index.copies), dtype=np.int32)[last])
-    return np.where(index.sizes > 1, parent, np.int32(-1)), last

@@ -8,11 +8,11 @@ import math
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from fairsearch.model.arrays import Array
+from fairsearch.proving.methods.counting.paths import Wiring
 from fairsearch.proving.methods.counting.shapes import Shape, choose
 
 # Cells to add to, cells to add, and factors.
@@ -40,18 +40,22 @@ class Circuit:
         # Over rankings, a layer is for the edges that add an item of one cell; that item is not in the set.
         room = shape.sizes - (np.eye(layers, dtype=int) if rankings else np.zeros((1, 1), int))
         steps = [*_parts(shape, c), *_terms(shape, c, rankings, room), *_zeta(shape, room)]
-        to, of, factors = (np.concatenate(column) for column in zip(*steps))
-        self.cells, self.edges, self.factors = first + layers * orbits, len(homes), factors.astype(np.float32)
-        head = [lanes, self.cells, self.nodes, self.edges, len(factors)]
+        targets, sources, factors = (np.concatenate(column) for column in zip(*steps))
+        self.cells, self.edges = first + layers * orbits, len(homes)
         firsts = np.searchsorted(self.starts, np.arange(self.nodes + 1))
-        parts: list[Any] = [
-            head,
-            firsts,
-            self.ends * lanes,
-            homes * lanes,
-            np.stack([to, of], axis=1).ravel() * lanes,
-        ]
-        self.wiring = np.concatenate(parts).astype(np.int32)
+        self.wiring = Wiring(
+            lanes=lanes,
+            nodes=self.nodes,
+            edges=self.edges,
+            first_edge=firsts.astype(np.int32),
+            ends=(self.ends * lanes).astype(np.int32),
+            cells=self.cells,
+            homes=(homes * lanes).astype(np.int32),
+            steps=len(factors),
+            targets=(targets * lanes).astype(np.int32),
+            sources=(sources * lanes).astype(np.int32),
+            factors=factors.astype(np.float32),
+        )
         self._firsts = firsts[:-2]
 
     def policy(self, flow: Array) -> Array:

@@ -1,18 +1,32 @@
 """A row's value is a path through a graph, from node 0 to the last. Every table has a SIMD lane for each row.
 
-`wiring` holds the graph and a circuit: a list of steps `cells[to] += factor * cells[of]`, which turns weights
-on pairs of bundles into the weight that each edge rejects. Run backwards, it turns a flow on the edges into
-the chance that each pair of bundles is rejected. Nodes and cells are given by their place in a table.
+A *circuit* is a list of steps `cells[target] += factor * cells[source]`, which turns weights on pairs of
+bundles into the weight that each edge rejects. Run backwards, it turns a flow on the edges into the chance
+that each pair of bundles is rejected.
 """
 
-from fairsearch.runtime.compiling.records import Floats, Ints
+from fairsearch.runtime.compiling.records import Floats, Ints, Record
 from fairsearch.runtime.compiling.simd import BYTES, filled, larger, load, not_above, replaced, store
 
-# The head of `wiring`. Then come each node's first edge, each edge's end and cell, and each step's cells.
-LANES, CELLS, NODES, EDGES, STEPS, HEAD = range(6)
 WIDTH = BYTES // 4
 NO_PATH = -1e9
 _NEGLIGIBLE = 1e-9  # Smaller flows are dropped before they become subnormal numbers, which are slow.
+
+
+class Wiring(Record):
+    """A graph and its circuit. Arrays give a node or a cell by its place in a table: its number * lanes."""
+
+    lanes: int  # The number of rows, rounded up to whole vectors.
+    nodes: int
+    edges: int
+    first_edge: Ints  # [node], and then the number of edges.
+    ends: Ints  # [edge]: the node that it leads to.
+    cells: int  # The first cells are those of the pairs of bundles.
+    homes: Ints  # [edge]: its cell.
+    steps: int
+    targets: Ints  # [step]: a cell.
+    sources: Ints  # [step]: a cell.
+    factors: Floats  # [step]
 
 
 def clear(table: Floats, size: int) -> None:
@@ -20,60 +34,56 @@ def clear(table: Floats, size: int) -> None:
         table[place] = 0
 
 
-def _run_circuit(wiring: Ints, factors: Floats, cells: Floats, backwards: int) -> None:
-    count, steps = wiring[STEPS], HEAD + wiring[NODES] + 1 + 2 * wiring[EDGES]
-    for lane in range(0, wiring[LANES], WIDTH):
-        for turn in range(count):
-            step = count - 1 - turn if backwards else turn
-            to, of = wiring[steps + 2 * step + backwards], wiring[steps + 2 * step + 1 - backwards]
-            store(cells, to + lane, load(cells, to + lane) + load(cells, of + lane) * factors[step])
+def _add(cells: Floats, target: int, source: int, factor: float) -> None:
+    store(cells, target, load(cells, target) + load(cells, source) * factor)
 
 
-def edge_gains(wiring: Ints, factors: Floats, cells: Floats, gains: Floats) -> None:
+def edge_gains(wiring: Wiring, cells: Floats, gains: Floats) -> None:
     """From the weights on pairs of bundles, which are in `cells`."""
-    _run_circuit(wiring, factors, cells, 0)
-    size, homes = wiring[LANES], HEAD + wiring[NODES] + 1 + wiring[EDGES]
-    for lane in range(0, size, WIDTH):
-        for edge in range(wiring[EDGES]):
-            store(gains, edge * size + lane, load(cells, wiring[homes + edge] + lane))
+    for lane in range(0, wiring.lanes, WIDTH):
+        for step in range(wiring.steps):
+            _add(cells, wiring.targets[step] + lane, wiring.sources[step] + lane, wiring.factors[step])
+        for edge in range(wiring.edges):
+            store(gains, edge * wiring.lanes + lane, load(cells, wiring.homes[edge] + lane))
 
 
-def pair_chances(wiring: Ints, factors: Floats, flow: Floats, cells: Floats) -> None:
-    size, homes = wiring[LANES], HEAD + wiring[NODES] + 1 + wiring[EDGES]
-    clear(cells, wiring[CELLS] * size)
-    for lane in range(0, size, WIDTH):
-        for edge in range(wiring[EDGES]):
-            store(cells, wiring[homes + edge] + lane, load(flow, edge * size + lane))
-    _run_circuit(wiring, factors, cells, 1)
+def pair_chances(wiring: Wiring, flow: Floats, cells: Floats) -> None:
+    """From a flow on the edges, into `cells`."""
+    clear(cells, wiring.cells * wiring.lanes)
+    for lane in range(0, wiring.lanes, WIDTH):
+        for edge in range(wiring.edges):
+            store(cells, wiring.homes[edge] + lane, load(flow, edge * wiring.lanes + lane))
+        for step in range(wiring.steps - 1, -1, -1):
+            _add(cells, wiring.sources[step] + lane, wiring.targets[step] + lane, wiring.factors[step])
 
 
-def longest(wiring: Ints, gains: Floats, barred: Floats, values: Floats) -> float:
+def longest(wiring: Wiring, gains: Floats, barred: Floats, values: Floats) -> float:
     """The sum of the rows' longest paths. `barred` is 0 or NO_PATH; `values` gets each node's."""
-    size, nodes, ends = wiring[LANES], wiring[NODES], HEAD + wiring[NODES] + 1
-    for lane in range(0, size, WIDTH):
-        store(values, (nodes - 1) * size + lane, filled(values, 0))
+    lanes, nodes, first_edge, ends = wiring.lanes, wiring.nodes, wiring.first_edge, wiring.ends
+    for lane in range(0, lanes, WIDTH):
+        store(values, (nodes - 1) * lanes + lane, filled(values, 0))
         for node in range(nodes - 2, -1, -1):
             best = filled(values, NO_PATH)
-            for edge in range(wiring[HEAD + node], wiring[HEAD + node + 1]):
-                at, onward = edge * size + lane, load(values, wiring[ends + edge] + lane)
+            for edge in range(first_edge[node], first_edge[node + 1]):
+                at, onward = edge * lanes + lane, load(values, ends[edge] + lane)
                 best = larger(best, load(gains, at) + load(barred, at) + onward)
-            store(values, node * size + lane, best)
+            store(values, node * lanes + lane, best)
     total = 0.0
-    for lane in range(size):
+    for lane in range(lanes):
         total += values[lane]
     return total
 
 
-def spread(wiring: Ints, policy: Floats, flow: Floats, reach: Floats) -> None:
+def spread(wiring: Wiring, policy: Floats, flow: Floats, reach: Floats) -> None:
     """The flow along each edge, if a row at a node takes its edges with the chances in `policy`."""
-    size, nodes, ends = wiring[LANES], wiring[NODES], HEAD + wiring[NODES] + 1
-    clear(reach, nodes * size)
-    for lane in range(0, size, WIDTH):
+    lanes, nodes, first_edge, ends = wiring.lanes, wiring.nodes, wiring.first_edge, wiring.ends
+    clear(reach, nodes * lanes)
+    for lane in range(0, lanes, WIDTH):
         store(reach, lane, filled(reach, 1))
         for node in range(nodes - 1):
-            here = load(reach, node * size + lane)
-            for edge in range(wiring[HEAD + node], wiring[HEAD + node + 1]):
-                at, end = edge * size + lane, wiring[ends + edge] + lane
+            here = load(reach, node * lanes + lane)
+            for edge in range(first_edge[node], first_edge[node + 1]):
+                at, end = edge * lanes + lane, ends[edge] + lane
                 share = here * load(policy, at)
                 share = replaced(share, not_above(share, _NEGLIGIBLE), 0)
                 store(flow, at, share)
@@ -81,22 +91,22 @@ def spread(wiring: Ints, policy: Floats, flow: Floats, reach: Floats) -> None:
 
 
 def match_row_regrets(
-    wiring: Ints, gains: Floats, barred: Floats, regrets: Floats, policy: Floats, values: Floats
+    wiring: Wiring, gains: Floats, barred: Floats, regrets: Floats, policy: Floats, values: Floats
 ) -> None:
     """One step of predictive regret matching at every node."""
-    size, nodes, ends = wiring[LANES], wiring[NODES], HEAD + wiring[NODES] + 1
+    lanes, nodes, first_edge, ends = wiring.lanes, wiring.nodes, wiring.first_edge, wiring.ends
     zero, least = filled(values, 0), filled(values, _NEGLIGIBLE)
-    for lane in range(0, size, WIDTH):
-        store(values, (nodes - 1) * size + lane, zero)
+    for lane in range(0, lanes, WIDTH):
+        store(values, (nodes - 1) * lanes + lane, zero)
         for node in range(nodes - 2, -1, -1):
-            first, last, mean, total = wiring[HEAD + node], wiring[HEAD + node + 1], zero, least * least
+            first, last, mean, total = first_edge[node], first_edge[node + 1], zero, least * least
             for edge in range(first, last):
-                at, onward = edge * size + lane, load(values, wiring[ends + edge] + lane)
+                at, onward = edge * lanes + lane, load(values, ends[edge] + lane)
                 store(gains, at, load(gains, at) + onward)
                 mean += load(policy, at) * load(gains, at)
-            store(values, node * size + lane, mean)
+            store(values, node * lanes + lane, mean)
             for edge in range(first, last):
-                at = edge * size + lane
+                at = edge * lanes + lane
                 regret = load(gains, at) + load(barred, at) - mean
                 summed = larger(load(regrets, at) + regret, zero)
                 share = larger(summed + regret, larger(least + load(barred, at), zero))
@@ -104,4 +114,4 @@ def match_row_regrets(
                 store(policy, at, share)
                 total += share
             for edge in range(first, last):
-                store(policy, edge * size + lane, load(policy, edge * size + lane) / total)
+                store(policy, edge * lanes + lane, load(policy, edge * lanes + lane) / total)
