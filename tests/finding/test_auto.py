@@ -17,6 +17,7 @@ import fairsearch
 from fairsearch import InputError, search
 from fairsearch.finding import attempt as attempts
 from fairsearch.finding.attempt import Attempt, found
+from fairsearch.finding.strategies.anneal.strategy import anneal
 from fairsearch.finding.strategies.auto import descent, incumbents
 from fairsearch.finding.strategies.auto.descent import descend, draw_row, value_range
 from fairsearch.finding.strategies.auto.exploring import explore
@@ -35,6 +36,7 @@ from fairsearch.model.domains import Domain
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import reduce
 from fairsearch.proving.goal import EnvyGoal
+from fairsearch.runtime.campaigns.runners import LocalRunner
 from fairsearch.solving.backends.bundles.search import Listing
 from fairsearch.solving.question import Question
 
@@ -268,7 +270,7 @@ def test_a_find_is_lowered_and_stays_a_counterexample():
 )
 def test_it_finds_within_its_limits_and_certifies(options):
     result = search(**{"strategy": "auto", "job_seconds": 0.5, "workers": 1, "jobs": ENOUGH} | options)
-    assert (result.status, result.minimal) == ("found", False)
+    assert (result.status, result.minimal) == ("found", result.items == 1)  # Nothing smaller is searched.
     reduced = reduce(result.instance)
     assert Domain.named(options["domain"], options.get("max_value")).contains(reduced.rows[reduced.row_of])
     assert result.items <= options.get("max_items", sum(options.get("copies", [8])))
@@ -290,8 +292,16 @@ def test_a_find_outlasts_the_time_to_certify_it(monkeypatch):
 
 
 @pytest.mark.parametrize("goal", [{"agents": 3, "notion": "efx"}, {"agents": 4, "graph": "star"}])
-def test_other_goals_go_to_annealing(goal):
+def test_other_goals_go_to_annealing(goal, monkeypatch):
+    started, submit = set(), LocalRunner.submit
+
+    def watched(runner, key, job, deadline):
+        started.add(job.func)
+        submit(runner, key, job, deadline)
+
+    monkeypatch.setattr(LocalRunner, "submit", watched)
     result = search("additive", strategy="auto", jobs=ENOUGH, job_seconds=0.5, workers=1, **goal)
+    assert started == {anneal}
     assert result.status == "found" and fairsearch.verify(result.certificate).valid
 
 

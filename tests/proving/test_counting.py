@@ -4,6 +4,7 @@ import copy
 import json
 import random
 import sqlite3
+from contextlib import closing
 from functools import cache
 from itertools import permutations, product
 
@@ -19,6 +20,7 @@ from fairsearch.proving.methods.counting import witness
 from fairsearch.proving.methods.counting.case_tables import CaseTables
 from fairsearch.proving.methods.counting.game import Game
 from fairsearch.runtime.campaigns.campaign import Resources
+from fairsearch.runtime.campaigns.runners import LocalRunner
 from fairsearch.verifier import budget
 from fairsearch.verifier.cases import Assumption, Case
 from fairsearch.verifier.certificate import check_certificate
@@ -182,7 +184,10 @@ def test_the_kernel_and_the_verifier_compute_one_bound(domain, agents, items):
     family, chance = goal_of(domain, agents).family, random.Random(3)
     case, verdicts = Case(family, items), []
     scales, game = Scales(case), Game(CaseTables(case), np.random.default_rng(0))
-    while len(game.tables.alive) and game.play() is not None and len(game.pool) and len(verdicts) < 40:
+    while len(game.tables.alive) and len(verdicts) < 40:
+        game.play()
+        if not len(game.pool):
+            break
         for total in (30, 1_000):
             whole = np.diff(np.floor(np.cumsum(game.weights) * total), prepend=0).astype(np.float32)
             pool, whole = game.pool[whole > 0], whole[whole > 0]
@@ -208,12 +213,22 @@ def test_certificates_say_what_they_prove(proofs):
     assert "4 agents, real values and at most 6 items" in fairsearch.verify(proofs[REAL]).statement
 
 
-@pytest.mark.parametrize("domain", [BINARY, REAL])
-def test_every_step_is_needed(proofs, domain):
-    steps = proofs[domain]["proof"]["counting"]
-    for place in range(0, len(steps), 1 + len(steps) // 12):
-        for changed in (steps[:place], steps[:place] + steps[place + 1 :], steps + steps[place : place + 1]):
-            assert not fairsearch.verify({**proofs[domain], "proof": {"counting": changed}}).valid
+def assert_needed(proof, places):
+    """The proof fails if it ends before one of these steps, leaves it out, or repeats it at the end."""
+    steps = proof["proof"]["counting"]
+    assert len(steps[places]) > 2 and fairsearch.verify(proof).valid
+    for place in range(len(steps))[places]:
+        for changed in (steps[:place], steps[:place] + steps[place + 1 :], [*steps, steps[place]]):
+            assert not fairsearch.verify({**proof, "proof": {"counting": changed}}).valid
+
+
+@pytest.mark.parametrize(("domain", "agents", "items"), [(BINARY, 5, 7), (REAL, 4, 5)])
+def test_every_step_is_needed(domain, agents, items):
+    assert_needed(fairsearch.prove(domain, agents, items, certify=True).certificate, slice(None))
+
+
+def test_steps_all_along_a_long_proof_are_needed(proofs):
+    assert_needed(proofs[REAL], slice(None, None, 20))
 
 
 @pytest.mark.parametrize(
@@ -324,9 +339,18 @@ def test_jobs_split_resume_and_join(tmp_path, monkeypatch):
     path = tmp_path / "run.sqlite"
     first = fairsearch.prove(BINARY, 5, 7, certify=True, campaign=path)
     assert first.method == "counting" and first.jobs > 6 and fairsearch.verify(first.certificate).valid
-    with sqlite3.connect(path) as record:
-        record.execute("DELETE FROM jobs WHERE rowid % 3 = 0")
+    with closing(sqlite3.connect(path)) as record, record:
+        lost = [key for (key,) in record.execute("SELECT key FROM jobs")][::3]
+        record.executemany("DELETE FROM jobs WHERE key = ?", [(key,) for key in lost])
+    started, submit = [], LocalRunner.submit
+
+    def watched(runner, key, job, deadline):
+        started.append(key)
+        submit(runner, key, job, deadline)
+
+    monkeypatch.setattr(LocalRunner, "submit", watched)
     again = fairsearch.prove(BINARY, 5, 7, certify=True, campaign=path)
+    assert sorted(started) == sorted(lost) and 0 < len(lost) < first.jobs
     assert json.dumps(again.certificate) == json.dumps(first.certificate) and again.jobs == first.jobs
 
 
