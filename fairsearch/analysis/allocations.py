@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations, islice
 from typing import Any
@@ -28,7 +28,9 @@ from fairsearch.runtime.interrupts import interruptible
 from fairsearch.runtime.progress import Progress, Reporter, reporter
 from fairsearch.runtime.workers import Ended, Workers
 from fairsearch.solving import enumeration
-from fairsearch.solving.backends.brute import enumerate_types as walk
+from fairsearch.solving.answer import settle
+from fairsearch.solving.backends import local
+from fairsearch.solving.bounds import Bounds
 from fairsearch.solving.question import Question
 from fairsearch.verifier.reading import TooLarge
 
@@ -176,14 +178,44 @@ def _batches(
 ) -> Iterator[tuple[int, Array] | None]:
     """How many allocations each batch stands for and, until so many are sent, the batch; then None."""
     sent = 0
-    for batch in enumeration.fair_allocations(instance, question):
+    for batch in _fair_allocations(instance, question):
         if len(batch):
             shown = batch[: None if wanted is None else max(0, wanted - sent)]
-            if len(shown) and not walk.fair_among(question, shown).all():
+            if len(shown) and not enumeration.fair_among(question, shown).all():
                 raise RuntimeError("internal error: an allocation in the list is not fair")
             sent += len(shown)
             yield _multiplicity(question.reduced, batch), shown
     yield None
+
+
+def _fair_allocations(instance: Instance, question: Question) -> Iterator[Array]:
+    """As `every_fair`, but perhaps without end. Among very many allocations, the portfolio finds the first.
+
+    It has more ways than any list has to find one, and to show that there is none.
+    """
+    first = None
+    if enumeration.allocations_log10(question.reduced) > enumeration.WALKABLE_LOG10:
+        bounds = Bounds(question, question.c)
+        settle(instance, bounds, Deadline.after(None))
+        if bounds.lower > question.c:
+            return
+        if bounds.settled and bounds.best and (first := bounds.best.counts) is not None:
+            yield first[None]
+    for batch in enumeration.every_fair(question) or _some_fair(replace(question, start=first)):
+        yield batch if first is None else batch[(batch != first).any(axis=(1, 2))]
+
+
+def _some_fair(question: Question) -> Iterator[Array]:
+    """Distinct ones, where there is no hope of listing them all."""
+    if local.BACKEND.refusal(question):
+        yield from enumeration.walk(question)
+        return
+    restarts, seen = local.Restarts(question), set()
+    while True:
+        verdict = restarts.run()
+        if verdict and verdict.counts is not None and (key := repr(verdict.counts.tolist())) not in seen:
+            seen.add(key)
+            yield verdict.counts[None]
 
 
 def _multiplicity(reduced: Reduced, batch: Array) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fairsearch.model.arrays import Array
+from fairsearch.model.arrays import Array, ceil_div
 from fairsearch.verifier.reading import TooLarge
 
 MAX_PLACES = 65_472  # Ranks among them must fit 16 bits.
@@ -48,8 +48,16 @@ def grow(
 
 
 def packed(members: Array) -> Array:
-    """The last axis, whose length is a multiple of 64, as words of bits."""
-    return np.packbits(np.ascontiguousarray(members), axis=-1, bitorder="little").view("<i8")
+    """The last axis as a set, in as many words of 64 bits as it takes."""
+    length = members.shape[-1]
+    padded = np.zeros((*members.shape[:-1], ceil_div(length, 64) * 64), bool)
+    padded[..., :length] = members
+    return np.packbits(padded, axis=-1, bitorder="little").view("<i8")
+
+
+def unpacked(words: Array, length: int) -> Array:
+    """`[word, k]`: 1 if the word has k, and 0 if not."""
+    return words[:, None] >> np.arange(length) & 1
 
 
 class BundleIndex:
@@ -61,9 +69,9 @@ class BundleIndex:
     def __init__(self, copies: Sequence[int], by_size: list[Array]) -> None:
         self.copies = tuple(copies)
         lengths = np.array([len(bundles) for bundles in by_size])
-        spans = -(-lengths // 64) * 64
+        spans = ceil_div(lengths, 64) * 64
         spans = spans if spans.sum() <= min(MAX_PLACES, 2 * lengths.sum() + 1024) else lengths
-        self.places = -(-int(spans.sum()) // 64) * 64
+        self.places = ceil_div(int(spans.sum()), 64) * 64
         self.counts = np.zeros((self.places, len(copies)), np.int32)
         self.taken = np.zeros(self.places, bool)
         for start, bundles in zip(np.cumsum(spans) - spans, by_size):

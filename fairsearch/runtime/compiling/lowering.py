@@ -8,6 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
+from numba.core.types.common import SimpleIteratorType
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from fairsearch.runtime.compiling import bits, simd
@@ -48,7 +49,7 @@ class CheckedPointer(types.CPointer):
 register_model(CheckedPointer)(models.PointerModel)
 
 
-class _Members(types.SimpleIteratorType):
+class _Members(SimpleIteratorType):
     """Points at the word of the members that are still to come."""
 
     def __init__(self) -> None:

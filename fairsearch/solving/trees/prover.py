@@ -12,22 +12,26 @@ from typing import Any
 
 import numpy as np
 
-from fairsearch.model.arrays import Array
+from fairsearch.model.arrays import Array, ceil_div
+from fairsearch.runtime.compiling.bits import BLOCK, WORD_BITS
 from fairsearch.runtime.compiling.native import bound
 from fairsearch.runtime.compiling.records import aligned
-from fairsearch.solving.bundle_index import packed
+from fairsearch.solving.backends.bundles.search import affordable_by_size, obstacle
+from fairsearch.solving.bundle_index import TooManyBundles, packed
 from fairsearch.solving.question import Question, Verdict
 from fairsearch.solving.symmetry import Symmetries
 from fairsearch.solving.trees import kernel
 from fairsearch.verifier.budget import Limit
 from fairsearch.verifier.options import UNIT_BITS
-from fairsearch.verifier.trees import MAX_WEIGHTS, Tree
+from fairsearch.verifier.trees import MAX_DEALT, MAX_TYPES, MAX_WEIGHTS, Tree
 
 MAX_BYTES = 2**28  # The verifier holds about three times as much while it reads.
 
 _CACHE_WORDS = 2**25
 _PART_STEPS = 2**19  # With short tables, about a second of checking.
 _FEW_TYPES = 5
+# Options, of all agents together. A step of the check takes time in proportion to them.
+_FEW, _SOME, _MANY = 2**14, 2**15, 2**18
 
 
 def grow_tree(
@@ -63,6 +67,35 @@ def stored_bytes(parts: list[dict[str, Any]]) -> int:
     return sum(len(part["steps"]) + sum(map(len, part.get("open", ()))) for part in parts)
 
 
+def largest_listed(question: Question, by: str) -> int | None:
+    """The size up to which to list, or None for all. It may raise `TooManyBundles`.
+
+    Listing all also bounds what the agents can take. Listing few makes steps cheap, but leaves cases to be
+    dealt item by item. Either can be far slower, so the tree follows the search that refuted it, `by`.
+    """
+    reduced, items = question.reduced, sum(question.reduced.copies)
+    if reduced.types > MAX_TYPES:
+        raise TooManyBundles
+    size = items // reduced.agents  # Some bundle is no larger.
+    if _fits(question, items, _FEW):
+        return None
+    # With no removals, dealing an item to the wrong agent shows at once.
+    dealing = by in ("sizes", "brute") or (by == "bundles" and not question.c)
+    if dealing and items <= MAX_DEALT and _fits(question, size, _MANY):
+        return next((more for more in (size + 2, size + 1) if _fits(question, more, _SOME)), size)
+    if obstacle(question):
+        raise TooManyBundles
+    return None
+
+
+def _fits(question: Question, size: int, options: int) -> bool:
+    try:
+        affordable_by_size(question, size, options // question.reduced.agents)
+    except TooManyBundles:
+        return False
+    return True
+
+
 def _weights(copies: tuple[int, ...], listed: bool) -> Iterator[list[int]]:
     """Weights of 1 on a set of types, and of -1: first on all types, then on each, and then on other sets."""
     types = range(len(copies))
@@ -81,80 +114,84 @@ def _weights(copies: tuple[int, ...], listed: bool) -> Iterator[list[int]]:
 class _Search:
     def __init__(self, question: Question, tree: Tree, symmetric: bool) -> None:
         n, items = question.reduced.agents, sum(question.reduced.copies)
-        self._tree, self._agents = tree, n
-        self._words = words = -(-len(tree.bundles) // 64)
-        width = -(-n // 8) * 8
-        entries = min(n * len(tree.bundles), max(1, _CACHE_WORDS // (words * width)))
-        self._keys = np.full(entries, -1)
-        self._cache = aligned(entries * words * width, np.int64).reshape(entries, words, width)
-        self._tables = aligned((n + 1) * words * width, np.int64).reshape(n + 1, words, width)
-        self._write(self._tables[0], tree.masks(tree.first))
-        self._frames = np.zeros((n + 1, kernel.FRAME_SIZE), np.int64)
-        self._frames[0, [kernel.CHOSEN, kernel.WAITING, kernel.WORDS]] = -1, _as_set(range(n)), words
-        room = _PART_STEPS // (1 + tree.bits // UNIT_BITS)
-        self._steps, self._state = np.zeros(room, np.int8), np.zeros(kernel.STATE_SIZE, np.int64)
-        members = np.concatenate(
-            [self._sets(np.array(s.levels)[:, None] == np.array(s.amounts)) for s in tree.supplies]
-        )
-        self._run = bound(
-            kernel.grow,
+        words, width = ceil_div(len(tree.bundles), WORD_BITS), ceil_div(n, BLOCK) * BLOCK
+        supplies, room = _supplies(tree), _PART_STEPS // (1 + tree.bits // UNIT_BITS)
+        self._tree = tree
+        self._search = search = kernel.Search(
             agents=n,
+            width=width,
             words=words,
-            bounds=len(tree.supplies),
-            entries=entries,
             unlisted=tree.unlisted,
-            symmetric=int(symmetric),
+            symmetric=symmetric,
             # Someone holds the mean size or more, and with symmetries it pays to start from there.
-            opening=-(-items // n) + (not symmetric),
-            room=room,
-            first_level=np.cumsum([0, *(len(supply.levels) for supply in tree.supplies)]),
-            levels=np.concatenate([supply.levels for supply in tree.supplies]),
-            members=members,
-            span=np.column_stack(
-                [(members != 0).argmax(axis=1), words - (members != 0)[:, ::-1].argmax(axis=1)]
-            ),
-            totals=np.array([supply.total for supply in tree.supplies]),
-            twins=np.array([_as_set(alike) for alike in tree.twins]),
-            keys=self._keys,
-            cache=self._cache,
-            tables=self._tables,
-            frames=self._frames,
+            opening=ceil_div(items, n) + (not symmetric),
+            twins=np.concatenate([packed(np.isin(range(n), list(alike))) for alike in tree.twins]),
+            supplies=supplies,
+            cache=_cache(n * len(tree.bundles), words, width),
+            tables=_tables(n + 1, words, width),
+            used=np.full(n + 1, words),
+            waiting=np.tile(packed(np.ones(n, bool)), n + 1),
+            chosen=np.full(n + 1, kernel.NONE),
             live=np.zeros(words, np.int64),
-            present=np.zeros(len(members), np.int64),
-            steps=self._steps,
-            state=self._state,
+            having=np.zeros(len(supplies.weight), np.int64),
+            barred=np.zeros(len(supplies.weight), np.int64),
+            steps=np.zeros(room, np.int8),
+            room=room,
         )
-
-    def _sets(self, members: Array) -> Array:
-        return packed(np.pad(members, [(0, 0), (0, -members.shape[1] % 64)]))
-
-    def _write(self, table: Array, masks: list[int]) -> None:
-        content = b"".join(mask.to_bytes(8 * self._words, "little") for mask in masks)
-        table[:, : self._agents] = np.frombuffer(content, "<i8").reshape(self._agents, -1).T
+        _write(search.tables[0], tree.masks(tree.first))
+        self._grow = bound(kernel.grow, search=search)
 
     def _read(self, depth: int) -> int:
-        columns = self._tables[depth, : self._frames[depth, kernel.WORDS], : self._agents].T
+        search = self._search
+        columns = search.tables[depth, : search.used[depth], : search.agents].T
         return self._tree.table([int.from_bytes(own.astype("<i8").tobytes(), "little") for own in columns])
 
     def stack(self) -> list[int]:
         """The open states, as the verifier has them."""
-        return [self._read(depth) for depth in range(self._state[kernel.DEPTH] + 1)]
+        return [self._read(depth) for depth in range(self._search.depth + 1)]
 
     def run(self) -> bytes | None:
         """The steps of the next part, or None once the top state is a fair allocation."""
-        tree, state = self._tree, self._state
-        state[kernel.WRITTEN] = state[kernel.COST] = 0
-        while (outcome := self._run()) in (kernel.MISSING, kernel.ORBIT):
-            agent, bundle = int(state[kernel.AGENT]), int(state[kernel.BUNDLE])
+        tree, search, cache = self._tree, self._search, self._search.cache
+        search.written = search.cost = 0
+        while (outcome := self._grow()) in (kernel.MISSING, kernel.ORBIT):
+            agent, bundle = search.agent, search.bundle
             if outcome == kernel.ORBIT:
-                self._write(self._tables[0], tree.masks(self._read(0) & ~tree.orbit(agent, bundle)))
+                _write(search.tables[0], tree.masks(self._read(0) & ~tree.orbit(agent, bundle)))
             else:
-                key = bundle * self._agents + agent
-                self._keys[key % len(self._keys)] = key
-                self._write(self._cache[key % len(self._keys)], tree.beside(agent, bundle))
-        return None if outcome == kernel.FAIR else self._steps[: state[kernel.WRITTEN]].tobytes()
+                key = bundle * search.agents + agent
+                entry = key % len(cache.keys)
+                cache.keys[entry] = key
+                _write(cache.tables[entry], tree.beside(agent, bundle))
+        return None if outcome == kernel.FAIR else search.steps[: search.written].tobytes()
 
 
-def _as_set(agents: Any) -> int:
-    """A bit for each agent, in a signed word."""
-    return (sum(1 << agent for agent in agents) + 2**63) % 2**64 - 2**63
+def _supplies(tree: Tree) -> kernel.Supplies:
+    in_level = (np.array(supply.levels)[:, None] == np.array(supply.amounts) for supply in tree.supplies)
+    bundles = np.concatenate([packed(levels) for levels in in_level])
+    return kernel.Supplies(
+        count=len(tree.supplies),
+        total=np.array([supply.total for supply in tree.supplies]),
+        first_level=np.cumsum([0, *(len(supply.levels) for supply in tree.supplies)]),
+        weight=np.concatenate([supply.levels for supply in tree.supplies]),
+        bundles=bundles,
+        first_word=(bundles != 0).argmax(axis=1),
+        end_word=bundles.shape[1] - (bundles != 0)[:, ::-1].argmax(axis=1),
+    )
+
+
+def _cache(keys: int, words: int, width: int) -> kernel.Cache:
+    entries = min(keys, max(1, _CACHE_WORDS // (words * width)))
+    return kernel.Cache(
+        entries=entries, keys=np.full(entries, kernel.NONE), tables=_tables(entries, words, width)
+    )
+
+
+def _tables(count: int, words: int, width: int) -> Array:
+    return aligned(count * words * width, np.int64).reshape(count, words, width)
+
+
+def _write(table: Array, masks: list[int]) -> None:
+    """Fill a table with each agent's options, from the verifier's long integers."""
+    content = b"".join(mask.to_bytes(table.itemsize * len(table), "little") for mask in masks)
+    table[:, : len(masks)] = np.frombuffer(content, "<i8").reshape(len(masks), -1).T

@@ -2,6 +2,7 @@
 
 import math
 from itertools import accumulate
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,12 @@ import numpy as np
 from fairsearch.model.arrays import SAFE
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import Reduced
-from fairsearch.runtime.compiling.native import native
-from fairsearch.solving.backends.brute import enumerate_types as walk
+from fairsearch.runtime.compiling.native import Kernel, native
 from fairsearch.solving.backends.brute import kernel
+from fairsearch.solving.enumeration import allocations_log10, walk
 from fairsearch.solving.question import Backend, Question, Verdict
+
+__all__ = ["BACKEND", "Enumeration", "allocations_log10", "decide", "glance", "obstacle"]
 
 _MAX_TABLE = 20_000_000
 _PYTHON_WORK = 150_000  # Comparisons that plain Python gets through in the time a kernel takes to load.
@@ -25,42 +28,56 @@ class Enumeration:
 
     def __init__(self, question: Question, compiled: bool) -> None:
         self._reduced = reduced = question.reduced
-        comparisons = reduced.comparisons(question.fairness)
         rows = reduced.rows.tolist()
-        self._kinds = kinds = [kind for kind in _by_weight(rows) for _ in range(reduced.copies[kind])]
-        n, m, count, c = reduced.agents, len(kinds), len(comparisons), min(question.c, len(kinds))
-        self._sizes = {"agents": n, "items": m, "comparisons": count, "c": c}
-        relief, helper = [], []
-        for depth in range(m + 1):
-            outlook = [_outlook([row[kind] for kind in kinds[depth:]], m) for row in rows]
-            for row, own, other in comparisons:
-                sums, goods, chores = outlook[row]
-                relief += sums
-                helper.append(own if not chores else other if not goods else -1)
-        lengths = {"excess": (m + 1) * count, "top": (m + 1) * count * c, "holder": m, "tried": m + 1}
-        lengths |= {"first": m, "size": n, "need": n, "state": kernel.STATE_SIZE}
-        self._arrays: dict[str, Any] = {
-            "value": [rows[row][kind] for kind in kinds for row, _, _ in comparisons],
-            "own": [own for _, own, _ in comparisons],
-            "other": [other for _, _, other in comparisons],
-            "relief": relief,
-            "helper": helper,
-            "repeats": [int(depth > 0 and kinds[depth] == kinds[depth - 1]) for depth in range(m)],
-            "twin": _twins(reduced, question.fairness),
-            **{name: [0] * length for name, length in lengths.items()},
-        }
-        if compiled := compiled and reduced.largest * m < SAFE:
-            self._arrays = {name: np.array(array, np.int64) for name, array in self._arrays.items()}
-        self._kernel = native(kernel.backtrack) if compiled else kernel.backtrack
+        self._kinds = [kind for kind in _by_weight(rows) for _ in range(reduced.copies[kind])]
+        numbers, lists = _fields(question, rows, self._kinds)
+        self._search: Any
+        self._backtrack: Kernel
+        if compiled and reduced.largest * len(self._kinds) < SAFE:
+            arrays: dict[str, Any] = {name: np.array(entries, np.int64) for name, entries in lists.items()}
+            self._search, self._backtrack = kernel.Search(**numbers, **arrays), native(kernel.backtrack)
+        else:
+            self._search, self._backtrack = SimpleNamespace(**numbers, **lists), kernel.backtrack
 
     def run(self, nodes: int) -> Verdict | None:
-        outcome = self._kernel(**self._sizes, nodes=nodes, **self._arrays)
+        outcome = self._backtrack(search=self._search, nodes=nodes)
         if outcome != kernel.FOUND:
             return Verdict("brute") if outcome == kernel.EXHAUSTED else None
         counts = np.zeros((self._reduced.agents, self._reduced.types), np.int64)
-        for holder, kind in zip(self._arrays["holder"], self._kinds):
+        for holder, kind in zip(self._search.holder, self._kinds):
             counts[holder, kind] += 1
         return Verdict("brute", counts)
+
+
+def _fields(
+    question: Question, rows: list[list[int]], kinds: list[int]
+) -> tuple[dict[str, int], dict[str, list[int]]]:
+    """The numbers and the arrays of the kernel's `Search`, for items of these types."""
+    comparisons = question.reduced.comparisons(question.fairness)
+    n, m, count, c = question.reduced.agents, len(kinds), len(comparisons), min(question.c, len(kinds))
+    relief, helper = [], []
+    for depth in range(m + 1):
+        outlook = [_outlook([row[kind] for kind in kinds[depth:]], m) for row in rows]
+        for row, own, other in comparisons:
+            sums, goods, chores = outlook[row]
+            relief += sums
+            helper.append(own if not chores else other if not goods else kernel.NOBODY)
+    return {"agents": n, "items": m, "comparisons": count, "c": c, "depth": 0}, {
+        "own": [own for _, own, _ in comparisons],
+        "other": [other for _, _, other in comparisons],
+        "value": [rows[row][kind] for kind in kinds for row, _, _ in comparisons],
+        "relief": relief,
+        "helper": helper,
+        "repeats": [int(depth > 0 and kinds[depth] == kinds[depth - 1]) for depth in range(m)],
+        "twin": _twins(question.reduced, question.fairness),
+        "holder": [0] * m,
+        "size": [0] * n,
+        "first": [0] * m,
+        "tried": [0] * (m + 1),
+        "excess": [0] * ((m + 1) * count),
+        "top": [0] * ((m + 1) * count * c),
+        "need": [0] * n,
+    }
 
 
 def _by_weight(rows: list[list[int]]) -> list[int]:
@@ -83,7 +100,10 @@ def _twins(reduced: Reduced, fairness: Fairness) -> list[int]:
         order[a], order[b] = b, a
         return fairness.consensus or bool((judges[order][:, order] == judges).all())
 
-    return [next((b for b in reversed(range(a)) if interchangeable(a, b)), -1) for a in range(reduced.agents)]
+    return [
+        next((b for b in reversed(range(a)) if interchangeable(a, b)), kernel.NOBODY)
+        for a in range(reduced.agents)
+    ]
 
 
 def _width(question: Question) -> int:
@@ -91,14 +111,9 @@ def _width(question: Question) -> int:
     return max(1, n * (n - 1) * question.reduced.judges(question.fairness).shape[2])
 
 
-def allocations_log10(reduced: Reduced) -> float:
-    n = reduced.agents
-    return sum(math.log10(math.comb(min(copies, 10**6) + n - 1, n - 1)) for copies in reduced.copies)
-
-
 def _by_walk(question: Question) -> Verdict:
     """For EFX, which the kernel does not know."""
-    return Verdict("brute", next((batch[0] for batch in walk.batches(question) if len(batch)), None))
+    return Verdict("brute", next((batch[0] for batch in walk(question) if len(batch)), None))
 
 
 def glance(question: Question) -> Verdict | None:

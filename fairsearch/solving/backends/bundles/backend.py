@@ -3,8 +3,7 @@
 from fairsearch.solving import shares
 from fairsearch.solving.backends.bundles.search import Listing, obstacle
 from fairsearch.solving.question import Backend, Question, Verdict
-from fairsearch.solving.trees.listing import largest_listed
-from fairsearch.solving.trees.prover import grow_tree
+from fairsearch.solving.trees.prover import grow_tree, largest_listed
 from fairsearch.verifier.budget import spending
 from fairsearch.verifier.bundles import BundleSearch, OutOfSteps
 from fairsearch.verifier.options import UNIT_BITS

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairsearch.model.arrays import SAFE, Array
+from fairsearch.model.arrays import SAFE, Array, ceil_div
 from fairsearch.model.scores import Rule
 from fairsearch.runtime.compiling.native import native
-from fairsearch.solving.backends.sizes.kernel import ascend
-from fairsearch.solving.bundle_index import grow, packed
+from fairsearch.solving.backends.sizes import kernel
+from fairsearch.solving.bundle_index import grow, packed, unpacked
 from fairsearch.solving.question import Backend, Question, Verdict
 
 _MAX_BITS = 62
@@ -25,7 +25,7 @@ def _listed(question: Question) -> int | None:
     passes = reduced.judges(question.fairness).shape[2] * (min(question.c, m) + 1)
     listed, words = None, 0
     for size in range(m + 1):
-        words += -(-math.comb(m, size) // 64)
+        words += ceil_div(math.comb(m, size), 64)
         table = 64 * (n * words) ** 2
         if table > _MAX_WORDS or table * passes > (_MAX_WORK if (size - 1) * n < m else _FREE_WORDS):
             break
@@ -63,50 +63,60 @@ def _beside(question: Question, values: Array, members: Array) -> Array:
     return beside
 
 
-def decide(question: Question) -> Verdict | None:
-    reduced, listed = question.reduced, _listed(question)
-    if listed is None:  # A larger c makes more work.
-        return None
-    n, m = reduced.agents, sum(reduced.copies)
-    kinds = np.repeat(np.arange(reduced.types), np.array(reduced.copies, np.int64))
-    values, item_bits = np.ascontiguousarray(reduced.rows[:, kinds], np.int64), 1 << np.arange(m)
+def _dealing(question: Question, values: Array) -> kernel.Dealing:
+    n, m = question.reduced.agents, values.shape[1]
+    judges = np.ascontiguousarray(question.reduced.judges(question.fairness), np.int64)
+    return kernel.Dealing(
+        agents=n,
+        items=m,
+        c=min(question.c, m),
+        efx=not question.fairness.notion.graded,
+        rows_per_pair=judges.shape[2],
+        judges=judges,
+        value=values,
+        chores=(values < 0) @ 2 ** np.arange(m),
+        held=np.zeros(n, np.int64),
+        dealt=np.zeros(m, np.int64),
+        untried=np.zeros(m + 1, np.int64),
+    )
+
+
+def _search(question: Question, values: Array, listed: int) -> kernel.Search:
+    n, m = question.reduced.agents, values.shape[1]
     # A last column marks the places that hold a bundle, since each size fills whole words.
     blocks = [np.pad(some, [(0, 0), (0, 1)], constant_values=1) for some in grow([1] * m, listed)]
     blocks = [np.pad(block, [(0, -len(block) % 64), (0, 0)]) for block in blocks]
     index = np.concatenate(blocks).astype(bool)
     members, words = index[:, :m], len(index) // 64
-    judges = np.ascontiguousarray(reduced.judges(question.fairness), np.int64)
     begin = words * np.arange((n + 1) * n)
-    held = np.zeros(n, np.int64)
-    found = native(ascend)(
+    return kernel.Search(
         agents=n,
-        count=m,
-        depth=judges.shape[2],
-        c=min(question.c, m),
-        efx=not question.fairness.notion.graded,
         listed=listed,
         words=words,
-        value=values,
-        chores=(values < 0) @ item_bits,
-        judges=judges,
-        items=members @ item_bits,
+        items=members @ 2 ** np.arange(m),
         size=members[::64].sum(axis=1),
         beside=_beside(question, values, members),
-        bits=np.tile(packed(index[:, m]), len(begin)),
+        dealing=_dealing(question, values),
+        options=np.tile(packed(index[:, m]), len(begin)),
         word=np.tile(np.arange(words), len(begin)),
         begin=begin,
         end=begin + words,
         waiting=np.full(n + 1, 2**n - 1),
         left=np.full(n + 1, 2**m - 1),
-        choosing=np.zeros(n + 1, np.int64),
-        held=held,
-        untried=np.zeros(2 * m + 2, np.int64),
+        chosen=np.zeros(n + 1, np.int64),
     )
-    if not found:
+
+
+def decide(question: Question) -> Verdict | None:
+    reduced, listed = question.reduced, _listed(question)
+    if listed is None:  # A larger c makes more work.
+        return None
+    kinds = np.repeat(np.arange(reduced.types), np.array(reduced.copies, np.int64))
+    search = _search(question, np.ascontiguousarray(reduced.rows[:, kinds], np.int64), listed)
+    if native(kernel.ascend)(search=search) == kernel.EXHAUSTED:
         return Verdict("sizes")
-    return Verdict(
-        "sizes", (held[:, None] >> np.arange(m) & 1) @ np.eye(reduced.types, dtype=np.int64)[kinds]
-    )
+    by_item = unpacked(search.dealing.held, len(kinds))
+    return Verdict("sizes", by_item @ np.eye(reduced.types, dtype=np.int64)[kinds])
 
 
 def obstacle(question: Question) -> str | None:

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from fairsearch.model.arrays import Array
+from fairsearch.model.arrays import Array, ceil_div
 from fairsearch.runtime.compiling.native import native
 from fairsearch.solving.backends.bundles.search import affordable, affordable_by_size
-from fairsearch.solving.backends.tallies.kernel import tally
-from fairsearch.solving.bundle_index import TooManyBundles, packed
+from fairsearch.solving.backends.tallies import kernel
+from fairsearch.solving.bundle_index import TooManyBundles, packed, unpacked
 from fairsearch.solving.question import Backend, Question, Verdict
 
 _MAX_AGENTS = 64
 _MAX_TYPES = 7
-_MAX_BUNDLES = 255
+_MAX_BUNDLES = 2**kernel.DIGITS - 1
 _MAX_COMPARISONS = 50_000
 
 
@@ -21,8 +21,7 @@ def _bundles(question: Question) -> Array:
 
 def _as_sets(agents: Array) -> Array:
     """The last axis as one word."""
-    padding = [(0, 0)] * (agents.ndim - 1) + [(0, _MAX_AGENTS - agents.shape[-1])]
-    return packed(np.pad(agents, padding))[..., 0]
+    return packed(agents)[..., 0].copy()
 
 
 def _beside(question: Question, bundles: Array) -> Array:
@@ -35,34 +34,43 @@ def _beside(question: Question, bundles: Array) -> Array:
         accepts[agent] &= notion.content(own[:, :, None, rows], other[:, None, :, rows])
     accepts = accepts & accepts.T
     accepts[np.arange(n), :, :, np.arange(n)] = np.eye(count, dtype=bool)
-    return np.ascontiguousarray(_as_sets(accepts))
+    return _as_sets(accepts)
+
+
+def _supplies(copies: tuple[int, ...], bundles: Array) -> kernel.Supplies:
+    sets, largest = 2 ** len(copies), bundles[-1].sum()
+    in_set = unpacked(np.arange(sets), len(copies)).T
+    return kernel.Supplies(
+        sets=sets,
+        supply=np.array(copies, np.int64) @ in_set,
+        amount=bundles @ in_set,
+        above=np.zeros((largest, sets), np.int64),
+        within=np.zeros((largest, sets), np.int64),
+        excess=np.zeros(sets, np.int64),
+        spare=np.zeros(sets, np.int64),
+    )
 
 
 def decide(question: Question) -> Verdict | None:
     if obstacle(question):  # A larger c can make more bundles affordable.
         return None
-    reduced, n, bundles = question.reduced, question.reduced.agents, _bundles(question)
-    sets = np.arange(2**reduced.types) >> np.arange(reduced.types)[:, None] & 1
-    sizes = bundles.sum(axis=1)
-    takers = np.zeros((n + 1, len(bundles)), np.int64)
-    takers[0] = _as_sets(affordable(question, bundles).T)
-    waiting = _as_sets(np.ones((n + 1, n), bool)).copy()
-    depth = native(tally)(
+    copies, n, bundles = question.reduced.copies, question.reduced.agents, _bundles(question)
+    search = kernel.Search(
         agents=n,
         bundles=len(bundles),
-        sets=2**reduced.types,
-        usual=(sizes <= -(-sum(reduced.copies) // n)).sum(),
+        usual=(bundles.sum(axis=1) <= ceil_div(sum(copies), n)).sum(),
         beside=_beside(question, bundles),
-        amount=bundles @ sets,
-        supply=np.array(reduced.copies, np.int64) @ sets,
-        takers=takers,
-        waiting=waiting,
-        choosing=np.zeros(n + 1, np.int64),
-        scratch=np.zeros(2**reduced.types * 2 * (sizes[-1] + 1) + 8, np.int64),
+        supplies=_supplies(copies, bundles),
+        takers=np.zeros((n + 1, len(bundles)), np.int64),
+        waiting=_as_sets(np.ones((n + 1, n), bool)),
+        chosen=np.zeros(n + 1, np.int64),
+        digits=np.zeros(kernel.DIGITS, np.int64),
     )
-    if depth < 0:
+    search.takers[0] = _as_sets(affordable(question, bundles).T)
+    depth = native(kernel.tally)(search=search)
+    if depth == kernel.NONE:
         return Verdict("tallies")
-    return Verdict("tallies", (takers[depth] >> np.arange(n)[:, None] & 1) @ bundles)
+    return Verdict("tallies", unpacked(search.takers[depth], n).T @ bundles)
 
 
 def obstacle(question: Question) -> str | None:

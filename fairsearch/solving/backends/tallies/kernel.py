@@ -1,146 +1,192 @@
 """Exhaustive search for many agents and few types, which keeps a set of agents for each bundle.
 
-Bundles are numbered by rising size. `takers[depth][bundle]` has a bit for each agent that may still hold
-the bundle, and `beside[agent][bundle]` is such a table for when the agent does hold it.
-
-What prunes is the supply. Take any set of types: the most that each agent may hold of it must add up to
-its supply or more, and the least to its supply or less. `amount[bundle][set]` is what a bundle holds of a
-set, and the last set has every type.
+A bundle's *takers* are the agents who may still hold it, and it is an *option* of each of them. What prunes
+is the supply. Take any set of types: the most that each agent may hold of it must add up to its supply or
+more, and the least to its supply or less.
 """
 
-from fairsearch.runtime.compiling.records import Longs
+from fairsearch.runtime.compiling.bits import all_below, has, without
+from fairsearch.runtime.compiling.records import Longs, Record
 from fairsearch.runtime.compiling.simd import lowest, ones
 
-
-def _fit_supply(
-    shape: tuple[int, int, int], takers: Longs, first: int, amount: Longs, supply: Longs, scratch: Longs
-) -> int:
-    """Drop the options with which a set cannot add up. 1 if there were some, 0 if not, -1 if none can.
-
-    `above[level][set]` has the agents with an option of more than `level`, and `within` those with one of
-    at most that.
-    """
-    agents, bundles, sets = shape
-    levels = amount[bundles * sets - 1]
-    excess, room, above = 0, sets, 2 * sets
-    within = above + levels * sets
-    for s in range(sets):
-        scratch[excess + s], scratch[room + s] = -supply[s], supply[s] - levels * agents
-    for level in range(levels):
-        here = level * sets
-        for s in range(sets):
-            scratch[above + here + s] = scratch[within + here + s] = 0
-        for bundle in range(bundles):
-            some = takers[first + bundle]
-            if some:
-                for s in range(sets):
-                    more = some if amount[bundle * sets + s] > level else 0
-                    scratch[above + here + s] |= more
-                    scratch[within + here + s] |= some ^ more
-        for s in range(sets):
-            scratch[excess + s] += ones(scratch[above + here + s])
-            scratch[room + s] += ones(scratch[within + here + s])
-    for s in range(sets):
-        if min(scratch[excess + s], scratch[room + s]) < 0:
-            return -1
-    dropped = 0
-    for s in range(sets):
-        over, under = scratch[excess + s], scratch[room + s]
-        for bundle in range(bundles if min(over, under) < levels else 0):
-            held, barred = amount[bundle * sets + s], 0
-            if held + over < levels:
-                barred |= scratch[above + (held + over) * sets + s]
-            if held > under:
-                barred |= scratch[within + (held - under - 1) * sets + s]
-            dropped |= takers[first + bundle] & barred
-            takers[first + bundle] &= ~barred
-    return 1 if dropped else 0
+NONE = -1  # No agent, bundle or depth.
+DIGITS = 8  # Of a number of options, in binary.
 
 
-def tally(
-    agents: int,
-    bundles: int,
-    sets: int,
-    usual: int,
-    beside: Longs,
-    amount: Longs,
-    supply: Longs,
-    takers: Longs,
-    waiting: Longs,
-    choosing: Longs,
-    scratch: Longs,
-) -> int:
-    """The depth at which `takers` is a fair allocation, or -1 if there is none.
+class Supplies(Record):
+    """The supply of each set of types, and how the options of one state compare with it."""
 
-    `waiting[0]` must be everyone. The bundles from `usual` on are rare and large. Each one is tried
-    first, and then ruled out for the rest of the search.
-    """
-    everyone = waiting[0]
+    sets: int  # The last set has every type.
+    supply: Longs  # [set]: its items.
+    amount: Longs  # [bundle, set]: the bundle's items of the set.
+    above: Longs  # [k, set]: the agents with an option that has more than k items of the set.
+    within: Longs  # [k, set]: the agents with an option that has k or fewer.
+    excess: Longs  # [set]: by how much the most that the agents can take exceeds the supply.
+    spare: Longs  # [set]: what is left of the supply if each agent takes its least.
 
-    def narrow(first: int, depth: int) -> int:
-        """Draw every conclusion. Returns how many bundles are still in play, or 0 at a dead end."""
-        live = bundles
-        while True:
-            while live and not takers[first + live - 1]:
-                live -= 1
-            once = twice = 0
-            for bundle in range(live):
-                twice |= once & takers[first + bundle]
-                once |= takers[first + bundle]
-            if once != everyone:
-                return 0
-            forced = waiting[depth] & ~twice
-            if forced:
-                agent, only = lowest(forced), 0
-                while not takers[first + only] >> agent & 1:
-                    only += 1
-                waiting[depth] ^= 1 << agent
-                for bundle in range(live):
-                    takers[first + bundle] &= beside[(agent * bundles + only) * bundles + bundle]
-                continue
-            outcome = _fit_supply((agents, live, sets), takers, first, amount, supply, scratch)
-            if outcome <= 0:
-                return live if outcome == 0 else 0
 
-    def narrowest(first: int, live: int, among: int) -> int:
-        """The agent with the fewest options. They are counted for all agents at once, in binary."""
-        for digit in range(8):
-            scratch[digit] = 0
-        for bundle in range(live):
-            carry = takers[first + bundle]
-            for digit in range(8):
-                scratch[digit], carry = scratch[digit] ^ carry, scratch[digit] & carry
-        for digit in range(7, -1, -1):
-            if among & ~scratch[digit]:
-                among &= ~scratch[digit]
-        return lowest(among)
+class Search(Record):
+    """The bundles, numbered by rising size, and the state at each depth."""
 
-    depth, choosing[0] = 0, -1
+    agents: int
+    bundles: int
+    usual: int  # The bundles from here on are large and rare. Each is tried first, and then ruled out.
+    beside: Longs  # [agent, bundle, other bundle]: the latter's takers, if the agent holds the former.
+    supplies: Supplies
+    takers: Longs  # [depth, bundle]
+    waiting: Longs  # [depth]: the agents who have not been given a bundle.
+    chosen: Longs  # [depth]: the agent to branch on next, or NONE if the state is to be examined first.
+    digits: Longs  # [digit]: the agents whose number of options has a 1 there.
+
+
+def tally(search: Search) -> int:
+    """The depth at which `takers` is a fair allocation, or NONE if there is none."""
+    depth, search.chosen[0] = 0, NONE
     while depth >= 0:
-        first, agent = depth * bundles, choosing[depth]
-        if agent < 0:
-            live = narrow(first, depth)
+        agent = search.chosen[depth]
+        if agent == NONE:
+            live = _propagate(search, depth)
             if not live:
                 depth -= 1
                 continue
-            if not waiting[depth]:
+            if not search.waiting[depth]:
                 return depth
-            rare = takers[first + live - 1] & waiting[depth] if depth == 0 and live > usual else 0
-            agent = lowest(rare) if rare else narrowest(first, live, waiting[depth])
-            choosing[depth] = -1 if rare else agent
-        chosen = bundles - 1
-        while chosen >= 0 and not takers[first + chosen] >> agent & 1:
-            chosen -= 1
-        if chosen < 0:
+            agent = _choose(search, depth, live)
+        bundle = _largest_option(search, depth, agent)
+        if bundle == NONE:
             depth -= 1
+        else:
+            _branch(search, depth, agent, bundle)
+            depth += 1
+    return NONE
+
+
+def _propagate(search: Search, depth: int) -> int:
+    """Draw every conclusion. Returns how many bundles are *live*, up to the last with a taker, or 0."""
+    takers, state, live = search.takers, depth * search.bundles, search.bundles
+    while True:
+        while live and not takers[state + live - 1]:
+            live -= 1
+        with_one = with_two = 0  # The agents with at least so many options.
+        for bundle in range(live):
+            with_two |= with_one & takers[state + bundle]
+            with_one |= takers[state + bundle]
+        if with_one != all_below(search.agents):
+            return 0
+        forced = search.waiting[depth] & ~with_two
+        if forced:
+            _give_only_option(search, depth, live, lowest(forced))
+        elif not _adds_up(search, state, live):
+            return 0
+        elif not _drop_misfits(search, state, live):
+            return live
+
+
+def _give_only_option(search: Search, depth: int, live: int, agent: int) -> None:
+    state, held = depth * search.bundles, 0
+    while not has(search.takers[state + held], agent):
+        held += 1
+    beside = (agent * search.bundles + held) * search.bundles
+    search.waiting[depth] = without(search.waiting[depth], agent)
+    for bundle in range(live):
+        search.takers[state + bundle] &= search.beside[beside + bundle]
+
+
+def _largest_size(supplies: Supplies, live: int) -> int:
+    return supplies.amount[live * supplies.sets - 1]
+
+
+def _adds_up(search: Search, state: int, live: int) -> bool:
+    """Whether the options can add up to the supply of every set. It fills in `excess` and `spare`."""
+    supplies, sets = search.supplies, search.supplies.sets
+    excess, spare, largest = supplies.excess, supplies.spare, _largest_size(supplies, live)
+    for s in range(sets):
+        excess[s], spare[s] = -supplies.supply[s], supplies.supply[s] - largest * search.agents
+    for k in range(largest):
+        _split_agents(search, state, live, k)
+        for s in range(sets):
+            excess[s] += ones(supplies.above[k * sets + s])
+        for s in range(sets):  # Loops over fewer arrays are quicker as vectors.
+            spare[s] += ones(supplies.within[k * sets + s])
+    tightest = 0
+    for s in range(sets):
+        tightest = min(tightest, excess[s], spare[s])
+    return tightest >= 0
+
+
+def _split_agents(search: Search, state: int, live: int, k: int) -> None:
+    """Fill in `above` and `within` for this k."""
+    supplies, sets = search.supplies, search.supplies.sets
+    above, within, amount, row = supplies.above, supplies.within, supplies.amount, k * sets
+    for s in range(sets):
+        above[row + s] = within[row + s] = 0
+    for bundle in range(live):
+        takers = search.takers[state + bundle]
+        if takers:
+            for s in range(sets):
+                more = takers if amount[bundle * sets + s] > k else 0
+                above[row + s] |= more
+                within[row + s] |= takers & ~more
+
+
+def _drop_misfits(search: Search, state: int, live: int) -> bool:
+    """Drop the options that are too far from an agent's most or least of a set. Returns if there were any."""
+    supplies, sets, takers = search.supplies, search.supplies.sets, search.takers
+    above, within, largest, dropped = supplies.above, supplies.within, _largest_size(supplies, live), 0
+    for s in range(sets):
+        excess, spare = supplies.excess[s], supplies.spare[s]
+        if min(excess, spare) >= largest:
             continue
-        for bundle in range(bundles):
-            allowed = beside[(agent * bundles + chosen) * bundles + bundle]
-            takers[first + bundles + bundle] = takers[first + bundle] & allowed
-        takers[first + chosen] ^= 1 << agent
-        depth += 1
-        waiting[depth], choosing[depth] = waiting[depth - 1] ^ 1 << agent, -1
-    return -1
+        for bundle in range(live):
+            held, barred = supplies.amount[bundle * sets + s], 0
+            if held + excess < largest:
+                barred |= above[(held + excess) * sets + s]
+            if held > spare:
+                barred |= within[(held - spare - 1) * sets + s]
+            dropped |= takers[state + bundle] & barred
+            takers[state + bundle] &= ~barred
+    return dropped != 0
+
+
+def _choose(search: Search, depth: int, live: int) -> int:
+    """The agent to branch on. It stays `chosen` for all its options, unless it is there for a rare one."""
+    state, waiting = depth * search.bundles, search.waiting[depth]
+    if depth == 0 and live > search.usual and search.takers[state + live - 1] & waiting:
+        return lowest(search.takers[state + live - 1] & waiting)
+    search.chosen[depth] = _fewest_options(search, state, live, waiting)
+    return search.chosen[depth]
+
+
+def _fewest_options(search: Search, state: int, live: int, among: int) -> int:
+    """The agent with the fewest options. They are counted for all agents at once, in binary."""
+    digits = search.digits
+    for digit in range(DIGITS):
+        digits[digit] = 0
+    for bundle in range(live):
+        carry = search.takers[state + bundle]
+        for digit in range(DIGITS):
+            digits[digit], carry = digits[digit] ^ carry, digits[digit] & carry
+    for digit in range(DIGITS - 1, -1, -1):
+        if among & ~digits[digit]:
+            among &= ~digits[digit]
+    return lowest(among)
+
+
+def _largest_option(search: Search, depth: int, agent: int) -> int:
+    for bundle in range(search.bundles - 1, -1, -1):
+        if has(search.takers[depth * search.bundles + bundle], agent):
+            return bundle
+    return NONE
+
+
+def _branch(search: Search, depth: int, agent: int, held: int) -> None:
+    """At the next depth the agent holds this bundle, and at this depth it no longer may."""
+    takers, bundles = search.takers, search.bundles
+    state, beside = depth * bundles, (agent * bundles + held) * bundles
+    for bundle in range(bundles):
+        takers[state + bundles + bundle] = takers[state + bundle] & search.beside[beside + bundle]
+    takers[state + held] = without(takers[state + held], agent)
+    search.waiting[depth + 1], search.chosen[depth + 1] = without(search.waiting[depth], agent), NONE
 
 
 KERNELS = (tally,)
