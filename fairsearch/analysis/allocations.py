@@ -22,6 +22,7 @@ from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import Reduced, reduce
 from fairsearch.model.result import Result
+from fairsearch.model.status import Status
 from fairsearch.runtime.child import Task
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import interruptible
@@ -45,7 +46,7 @@ class AllocationsResult(Result):
     out. `allocations` is None where they were only counted, or handed to a callback.
     """
 
-    status: str
+    status: Status
     count: int
     lower_bound: bool
     c: int | None
@@ -101,7 +102,7 @@ def allocations(
 
     wanted, report = 0 if count else limit, reporter(progress)
 
-    def listed(loaded: Instance) -> tuple[int, str]:
+    def listed(loaded: Instance) -> tuple[int, Status]:
         warn_of_omissions(loaded, fairness)
         if isinstance(fairness, Notion):
             require_spellable(loaded)
@@ -112,11 +113,11 @@ def allocations(
         task = partial(_batches, loaded, Question(reduced, fairness), wanted)
         return _listed(loaded, task, reduced, limit, deadline, take, report)
 
-    def result(total: int, status: str) -> AllocationsResult:
+    def result(total: int, status: Status) -> AllocationsResult:
         return AllocationsResult(
             status=status,
             count=total,
-            lower_bound=status != "complete",
+            lower_bound=status != Status.COMPLETE,
             c=fairness.c if isinstance(fairness, Fairness) else None,
             consensus=bool(consensus),
             notion=name,
@@ -127,8 +128,8 @@ def allocations(
     try:
         loaded = load_within(instance, deadline)
     except LoadTimeout:
-        return result(0, "unknown")
-    return interruptible(deadline, lambda: result(*listed(loaded)), lambda: result(len(kept), "unknown"))
+        return result(0, Status.UNKNOWN)
+    return interruptible(deadline, lambda: result(*listed(loaded)), lambda: result(len(kept), Status.UNKNOWN))
 
 
 def _listed(
@@ -139,7 +140,7 @@ def _listed(
     deadline: Deadline,
     take: Callable[[Allocation], object] | None,
     report: Reporter,
-) -> tuple[int, str]:
+) -> tuple[int, Status]:
     """The count and the status. With `reduced`, the task's allocations are by type."""
     total, taken, complete, allowed = 0, 0, False, deadline
     with Workers() as workers:
@@ -162,7 +163,7 @@ def _listed(
             report(Progress(f"{total:,} fair allocations so far"))
     all_given = take is None or taken == min(total, limit or total)
     reached = limit is not None and total >= limit and all_given
-    return total, "complete" if complete and all_given else "limit" if reached else "unknown"
+    return total, Status.COMPLETE if complete and all_given else Status.LIMIT if reached else Status.UNKNOWN
 
 
 def _text_batches(instance: Instance, notion: Notion, timed: bool, wanted: int | None) -> Iterator[Any]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import fairsearch
 from fairsearch.model.errors import InputError, cause, optional
+from fairsearch.model.status import Status
 
 if TYPE_CHECKING:
     from fairsearch.model.result import Certificate
@@ -81,7 +82,7 @@ def emit(result: Any, as_json: bool, text: Callable[[], str]) -> None:
 
 
 def exit_code(result: Any) -> int:
-    return UNKNOWN if result.status == "unknown" else ANSWERED
+    return UNKNOWN if result.status == Status.UNKNOWN else ANSWERED
 
 
 def print_text(text: str, out: str | None, as_json: bool) -> int:
@@ -109,7 +110,7 @@ def attempt(writing: Callable[[], int | None]) -> int:
 
 
 def write_certificate(
-    certificate: "Certificate | None", path: str | None, status: str, why_not: str | None = None
+    certificate: "Certificate | None", path: str | None, status: Status, why_not: str | None = None
 ) -> int:
     """Write the certificate if one was asked for. Returns the exit code: a missing one is a limit reached."""
     from fairsearch.formats.certificates import save_certificate
@@ -120,7 +121,7 @@ def write_certificate(
         why_not = why_not or "there is no checkable proof within the limits"
         note(f"no certificate was written to {path}: {why_not}")
         return UNKNOWN
-    return UNKNOWN if status == "unknown" else ANSWERED
+    return UNKNOWN if status == Status.UNKNOWN else ANSWERED
 
 
 def deliver(instance: "fairsearch.Instance", out: str | None, as_json: bool) -> int:

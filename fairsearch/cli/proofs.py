@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 import fairsearch
 from fairsearch.cli import options, output, waiting
+from fairsearch.model.status import Status
 
 
 def verify(
@@ -23,11 +24,11 @@ def verify(
     from fairsearch.display.words import printable
 
     def show(result: "fairsearch.VerifyResult") -> None:
-        word = "Unknown" if result.status == "unknown" else "Rejected"
+        word = "Unknown" if result.status == Status.UNKNOWN else "Rejected"
         verdict = f"Valid. {result.statement}" if result.valid else f"{word}: {result.reason}."
         output.emit(result, as_json, lambda: "\n".join(map(printable, verdict.expandtabs().split("\n"))))
 
-    codes = {"valid": output.ANSWERED, "invalid": output.REJECTED, "unknown": output.UNKNOWN}
+    codes = {Status.VALID: output.ANSWERED, Status.INVALID: output.REJECTED, Status.UNKNOWN: output.UNKNOWN}
     return waiting.run(
         lambda report: fairsearch.verify(
             certificate, instance=instance, time_limit=time_limit, budget=budget, progress=report

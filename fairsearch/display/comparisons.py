@@ -11,6 +11,7 @@ from fairsearch.comparing.rows import CompareResult, Comparison
 from fairsearch.display.figures import label, new_figure, require_picture_path, save_figure
 from fairsearch.display.text import table
 from fairsearch.model.errors import InputError, brief
+from fairsearch.model.status import Status
 from fairsearch.runtime.files import PathLike
 
 _OPTIONAL = ("consensus_c", "consensus_lower", "T", "bound", "polished_c")
@@ -31,7 +32,7 @@ def comparison_table(result: CompareResult) -> str:
     ]
     header = ["instance", "agents", "items", "seed", "method", "c", "optimal", *extras, "seconds"]
     missing = "unknown: the comparison did not finish, so rows are missing.\n\n" * (
-        result.status == "unknown"
+        result.status == Status.UNKNOWN
     )
     return f"{missing}{table(header, rows, (0, 4))}\n\n{summary_table(result)}"
 

@@ -127,3 +127,22 @@ def test_every_public_name_resolves():
     for name in fairsearch.__all__:
         found = getattr(fairsearch, name)
         assert isinstance(found, type) or found.__wrapped__.__name__ == name
+
+
+def test_every_status_is_an_enum_that_passes_for_its_string():
+    solved = fairsearch.solve([[1], [1]], 0, certify=True)
+    results = [
+        solved,
+        fairsearch.verify(solved.certificate),
+        fairsearch.allocations([[1], [1]], 1),
+        fairsearch.shrink([[1], [1]], 0),
+        fairsearch.search("binary", 2, items=1),
+        fairsearch.prove("binary", 2, 1),
+        fairsearch.wdisc(agents=3),
+    ]
+    words = ["none", "valid", "complete", "minimal", "none", "holds", "optimal"]
+    for result, word in zip(results, words):
+        status, key = result.status, result.to_dict()["status"]
+        assert isinstance(status, fairsearch.Status) and (type(key), key) == (str, word)
+        assert (status, str(status), f"{status}", repr(status)) == (word, word, word, repr(word))
+    assert type(solved.certificate["claim"]["kind"]) is str
