@@ -83,6 +83,7 @@ def test_an_unknown_after_skipped_sizes_claims_none_of_them(time_runs_out):
     limit = time_runs_out(when=lambda: any("trying 3" in str(report) for report in seen))
     result = search("binary", 2, where="m == 5", time_limit=limit, progress=seen.append)
     assert (result.status, result.skipped, result.empty_class) == ("unknown", (1, 2), False)
+    assert str(seen[-1]).startswith("skipped or none up to 2")
     assert "No size is ruled out yet" in in_words(result) and "where m == 5" in in_words(result)
 
 

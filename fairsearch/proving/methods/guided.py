@@ -30,7 +30,8 @@ def _run(task: Task[Goal]) -> Outcome:
     skipped: list[int] = []
     with task.campaign() as campaign:
         for size in range(1, items + 1):
-            settled = _clear(task, size, campaign)
+            so_far = f"{'skipped or none' if skipped else 'none'} up to {size - 1} items"
+            settled = _clear(task, size, campaign, so_far)
             if isinstance(settled, Outcome):
                 return replace(settled, skipped=tuple(skipped), jobs=campaign.finished)
             refutations.append(settled)
@@ -42,12 +43,12 @@ def _run(task: Task[Goal]) -> Outcome:
     return Outcome(items, skipped=tuple(skipped), certificate=certificate, jobs=campaign.finished)
 
 
-def _clear(task: Task[Goal], size: int, campaign: Campaign) -> list[Record] | Outcome:
-    """The refutations of this size's cases, or what stops the search there."""
+def _clear(task: Task[Goal], size: int, campaign: Campaign, so_far: str) -> list[Record] | Outcome:
+    """The refutations of this size's cases, or what stops the search there. Progress starts with `so_far`."""
     cases, report, conflicts = cases_of(task.goal), task.resources.report, task.conflicts or CASE_CONFLICTS
     subject = f"{size} items were" if size > 1 else "1 item was"
     unsettled = Outcome(size - 1, reason=f"{subject} not settled within the limits")
-    report(Progress(f"none up to {size - 1} items; trying {size}"))
+    report(Progress(f"{so_far}; trying {size}"))
     if (roots := cases.roots(size, task.resources.deadline)) is None:
         return unsettled
     by_key: dict[str, Case] = {}
@@ -77,7 +78,7 @@ def _clear(task: Task[Goal], size: int, campaign: Campaign) -> list[Record] | Ou
             for cube in product(*((variable, -variable) for variable in result["split"])):
                 add(replace(case, cube=case.cube + cube), result["learned"])
         if campaign.unfinished:
-            message = f"none up to {size - 1} items; {size} items: {share:.1%} of the cubes refuted"
+            message = f"{so_far}; {size} items: {share:.1%} of the cubes refuted"
             report(Progress(message, campaign.finished, campaign.finished + campaign.unfinished))
     return refutations if all(covers_everything(cubes[root]) for root in roots) else unsettled
 
