@@ -1,6 +1,6 @@
 """Find an instance with no fair allocation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,7 +13,7 @@ from fairsearch.finding.strategies import STRATEGIES, complete
 from fairsearch.finding.strategies.choice import jobs_of_auto, usual_strategy
 from fairsearch.finding.strategy import Request
 from fairsearch.model.arguments import one_of, whole
-from fairsearch.model.errors import InputError, LoadTimeout
+from fairsearch.model.errors import InputError, LoadTimeout, MissingExtra
 from fairsearch.model.instance import Instance
 from fairsearch.model.status import Status
 from fairsearch.proving.arguments import USUAL_C, item_limit, read_goal, read_notions
@@ -160,7 +160,11 @@ def search(
         _require_complete(goal, strategy, any(given is not None for given in (start, shape, jobs, seconds)))
         name, run = "complete", partial(_by_complete, Task(goal, resources, seed, certify))
     result = partial(_result, goal, resources.deadline)
-    return interruptible(resources.deadline, lambda: result(run()), lambda: result(replace(STOPPED, by=name)))
+    return interruptible(
+        resources.deadline,
+        lambda: result(_advised(run, goal, resources)),
+        lambda: result(replace(STOPPED, by=name)),
+    )
 
 
 def _require_complete(goal: Goal, strategy: str | None, heuristic_options: bool) -> None:
@@ -180,6 +184,17 @@ def _require_complete(goal: Goal, strategy: str | None, heuristic_options: bool)
             "a start, copies, jobs and job-seconds apply to the heuristic strategies only, "
             "and those take no text, where or implies"
         )
+
+
+def _advised(run: Callable[[], Outcome], goal: Goal, resources: Resources) -> Outcome:
+    """Where z3 is missing, the error also says how to do without it."""
+    try:
+        return run()
+    except MissingExtra as error:
+        if resources.scheduler:
+            raise
+        other = " or --strategy auto" * takes("auto", goal)
+        raise InputError(f"{error}. Or give --max-value{other}, which needs no extra") from None
 
 
 def _by_complete(task: Task[Goal]) -> Outcome:

@@ -5,7 +5,6 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, suppress
-from functools import partial
 
 import psutil
 import pytest
@@ -13,7 +12,7 @@ from helpers import ROOT, case, start, wait_until
 
 import fairsearch
 from fairsearch import InputError, InputWarning
-from fairsearch.proving.methods import guided
+from fairsearch.proving import cases
 from fairsearch.runtime.campaigns import campaign_file
 from fairsearch.runtime.campaigns import cluster as remote
 from fairsearch.runtime.campaigns.campaign import Campaign, Resources
@@ -61,14 +60,16 @@ def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(tmp_path):
 
 
 def test_a_job_that_dies_is_never_counted_as_refuted(tmp_path, monkeypatch):
-    def die_at_three(settle, goal, case, *rest):
+    settle = cases._EnvyCases.settle
+
+    def die_at_three(self, case, *rest):
         if case.items == 3:
             os.kill(os.getpid(), signal.SIGKILL)
-        return settle(goal, case, *rest)
+        return settle(self, case, *rest)
 
     options = {"campaign": tmp_path / "run.sqlite", "max_value": 2}
     with monkeypatch.context() as patch, pytest.warns(InputWarning, match="died 3 times"):
-        patch.setattr(guided, "settle_case", partial(die_at_three, guided.settle_case))
+        patch.setattr(cases._EnvyCases, "settle", die_at_three)
         result = fairsearch.prove("additive", 3, 3, **options)
     assert (result.status, result.holds_up_to, len(jobs(options["campaign"]))) == ("unknown", 2, 2)
     assert fairsearch.prove("additive", 3, 3, **options).status == "fails"
@@ -86,7 +87,7 @@ def test_a_heuristic_campaign_goes_on_from_its_record(tmp_path):
 
 def test_a_stored_campaign_of_format_1_opens(tmp_path, monkeypatch):
     path = shutil.copy(ROOT / "tests" / "cases" / "campaign-v1.db", tmp_path)
-    monkeypatch.setattr(guided, "settle_case", pytest.fail)
+    monkeypatch.setattr(cases._EnvyCases, "settle", pytest.fail)
     result = fairsearch.prove("binary", 3, 3, certify=True, campaign=path)
     assert (result.status, result.jobs, fairsearch.verify(result.certificate).valid) == ("holds", 3, True)
 

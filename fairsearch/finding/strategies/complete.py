@@ -54,7 +54,7 @@ def small_sizes(request: Request, resources: Resources) -> Outcome:
     deadline = resources.deadline.within(min(seconds, resources.deadline.left / 3))
     if not _obstacle(request):
         with suppress(MissingExtra):
-            return _searched(_task(request, replace(resources, deadline=deadline, path=None)))
+            return run(_task(request, replace(resources, deadline=deadline, path=None)))
     return Outcome()
 
 
@@ -67,15 +67,6 @@ def _task(request: Request, resources: Resources) -> Task[Goal]:
 
 
 def run(task: Task[Goal]) -> Outcome:
-    try:
-        return _searched(task)
-    except MissingExtra as error:
-        if task.resources.scheduler:
-            raise
-        raise InputError(f"{error}. Or give --max-value, which needs no extra") from None
-
-
-def _searched(task: Task[Goal]) -> Outcome:
     if task.items is not None:
         return settle(task)
     if covers_any_size(task.goal):
