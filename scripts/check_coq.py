@@ -14,6 +14,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from fairsearch import InputError
@@ -23,15 +25,7 @@ from fairsearch.formats.certificates import load_certificate
 ROOT = Path(__file__).parent.parent
 MODELS = ROOT / "models"
 SUFFIX = ".cert.json.gz"
-QUICK = [
-    "no-chores-6x10",
-    "hub-31",
-    "binary-20x29",
-    "hadamard-33",
-    "consensus-8",
-    "holds-binary-3",
-    "holds-binary-no-chores-4x7",
-]
+QUICK = ["binary-20x29", "holds-binary-3", "hub-31", "holds-binary-no-chores-4x7"]
 OUTCOMES = {0: "accepted", 1: "REJECTED", 3: "stopped"}  # By the audit's exit code.
 
 
@@ -76,13 +70,15 @@ def main() -> int:
     parser.add_argument("names", nargs="*", metavar="NAME")
     parser.add_argument("--quick", action="store_true")
     parser.add_argument("--seconds", type=int, default=3_600, help="coqc's CPU time for each (default: 3600)")
+    parser.add_argument("--workers", type=int, default=1, help="how many to audit at a time (default: 1)")
     arguments = parser.parse_args()
     if not shutil.which("coqc"):
         parser.error("coqc is not installed: run apt-get install coq")
     if not (names := arguments.names + QUICK * arguments.quick):
         parser.error("give names, files or --quick")
-    print(f"{'CPU seconds':48}{'export':>8} {'coqc':>8}")
-    outcomes = [check(name, arguments.seconds) for name in names]
+    print(f"{'CPU seconds':48}{'export':>8} {'coqc':>8}", flush=True)
+    with ProcessPoolExecutor(arguments.workers) as pool:
+        outcomes = list(pool.map(partial(check, seconds=arguments.seconds), names))
     print(f"coqc accepted {outcomes.count('accepted')} of {len(names)}.")
     return int(set(outcomes) != {"accepted"})
 

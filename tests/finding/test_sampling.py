@@ -163,8 +163,8 @@ def test_the_table_chooses_what_suits(asked, strategy, jobs):
     assert [getattr(job, "name", None) or job.run.__name__ for job in jobs_of_auto(asked)] == jobs
 
 
-@pytest.mark.parametrize("agents", [26, 33])
-def test_the_papers_construction_is_a_seed_that_works(agents, cli):
+def test_the_papers_construction_is_a_seed_that_works(cli):
+    agents = 33  # Here a hub would be quicker to find, and must not take the seed's place.
     found = cli(
         "search", "--from", "hadamard", "--agents", agents, "--jobs", ENOUGH, "--workers", 1, "--json"
     )

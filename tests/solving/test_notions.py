@@ -87,11 +87,11 @@ def test_items_with_different_names_are_counted_apart():
 
 
 def test_a_count_that_was_cut_short_says_so(cli):
-    result = cli("allocations", case("goods-12x30"), "--c", 2, "--limit", 3, "--json")
+    result = cli("allocations", case("binary-40x100"), "--c", 2, "--limit", 3, "--json")
     assert (result.code, result.json["status"], result.json["lower_bound"]) == (0, "limit", True)
     assert len(result.json["allocations"]) == 3 <= result.json["count"]
-    assert all(fairsearch.check(case("goods-12x30"), one, c=2).fair for one in result.json["allocations"])
-    result = cli("allocations", case("goods-12x30"), "--c", 2, "--count", "--time-limit", 0)
+    assert all(fairsearch.check(case("binary-40x100"), one, c=2).fair for one in result.json["allocations"])
+    result = cli("allocations", case("binary-40x100"), "--c", 2, "--count", "--time-limit", 0)
     assert result.code == 3
     assert "lower bound" in result.out
 
