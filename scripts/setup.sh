@@ -5,7 +5,9 @@ install() {
     if [ ! -f "$stamp" ] || [ pyproject.toml -nt "$stamp" ]; then
         echo "Installing fairsearch$1 in .venv" >&2
         [ -x .venv/bin/python ] || "${PYTHON:-python3}" -m venv .venv
-        .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$1"
+        .venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".$1"
+        # pip would compile the libraries' own tests too, and on one core. A file that fails is never imported.
+        .venv/bin/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib || true
         .venv/bin/python -m compileall -q fairsearch
         touch "$stamp"
     fi

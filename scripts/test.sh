@@ -12,8 +12,11 @@ mypy
 lint-imports
 wait $!
 export PYTHONHASHSEED=0
+if [ $# = 0 ]; then  # The checked kernels are compiled whenever the tests leave a core idle.
+    FAIRSEARCH_CHECK_BOUNDS=/dev/null nice -n 19 fairsearch warm-up > /dev/null 2>&1 &
+fi
 pytest --numprocesses 2 --dist worksteal -r fEs "$@"
 if [ $# = 0 ]; then
-    FAIRSEARCH_CHECK_BOUNDS=/dev/null fairsearch warm-up
+    wait $!
     pytest --numprocesses 2 --dist worksteal -r fEs --check-bounds -m kernels
 fi

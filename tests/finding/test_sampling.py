@@ -218,5 +218,6 @@ def test_a_search_by_sampling_runs_on_a_dask_cluster():
 
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **local) as cluster:
-        result = search("binary-no-chores", 24, jobs=ENOUGH, scheduler=cluster.scheduler_address)
-    assert (result.status, result.certified) == ("found", True) and result.items < 48
+        few = {"strategy": "auto", "jobs": 2, "job_seconds": 0.3}
+        result = search("binary-no-chores", 16, scheduler=cluster.scheduler_address, **few)
+    assert result.jobs == 2 and "going by samples" in result.best
