@@ -11,6 +11,7 @@ from helpers import case
 import fairsearch
 from fairsearch import InputError, Instance
 from fairsearch.analysis import pareto
+from fairsearch.runtime.interrupts import Overdue
 from fairsearch.runtime.workers import preload
 from fairsearch.solving import enumeration, linear
 from fairsearch.solving.backends import cpsat
@@ -136,3 +137,13 @@ def test_more_copies_than_cpsat_can_count():
 def test_what_is_not_supported_is_refused_by_name(call, cause):
     with pytest.raises(InputError, match=cause):
         call(Instance([[1], [2]]))
+
+
+def test_a_fair_allocation_is_shown_when_time_ends_before_any_welfare(cli, monkeypatch):
+    def overdue(*_):
+        raise Overdue
+
+    monkeypatch.setattr("fairsearch.solving.welfare.objective_table", overdue)
+    fairsearch.save(fairsearch.Instance([[3, 1], [3, 1]]), "two.json")
+    result = cli("solve", "two.json", "--c", 1, "--maximize", "welfare")
+    assert result.code == 3 and "This allocation is EF-1, but it may not be the best" in result.out

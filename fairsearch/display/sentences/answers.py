@@ -85,6 +85,9 @@ def solved(result: SolveResult) -> str:
         return _maximised(result, fair, "impact" if result.welfare is None else "welfare")
     if result.best_allocation is None:
         return printable(f"unknown: {result.explanation}")
+    if result.status == Status.UNKNOWN and result.allocation and (result.c, result.notion) != (None, "ef"):
+        headline = f"unknown: a limit was reached. This allocation is {fair}, but it may not be the best."
+        return paragraphs(headline, allocation_table(result.allocation))
     if result.status == Status.UNKNOWN and result.notion not in FAST_NAMES:
         headline = f"unknown: a limit was reached before it was settled whether an allocation is {fair}."
         return paragraphs(headline, result.explanation and printable(result.explanation))
