@@ -23,12 +23,24 @@ each_release = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: fo
 CORRECTED_DEFAULTS = {("allocate", "seed")}
 
 
+def repeated(folder, run):
+    """Whether it reads no stored file, and another release's run of it, which is kept, promises as much."""
+
+    def covers(other):
+        alike = all(other.get(key) == run[key] for key in run if key != "keys")
+        return alike and set(run["keys"]) <= set(other["keys"])
+
+    others = (other for there in RELEASES if there > folder for other in RELEASES[there]["runs"])
+    reads_nothing = run["command"].startswith(("prove", "search", "construct", "generate", "wdisc"))
+    return reads_nothing and any(map(covers, others))
+
+
 def runs(with_campaign):
     return [
         pytest.param(folder, run, id=f"{folder.name} {run['command']}")
         for folder, promises in RELEASES.items()
         for run in promises["runs"]
-        if not with_campaign or "--campaign" in run["command"]
+        if ("--campaign" in run["command"] if with_campaign else not repeated(folder, run))
     ]
 
 

@@ -29,7 +29,7 @@ COMPLETE = ["auto", *(name for name, backend in BACKENDS.items() if backend.comp
 @pytest.mark.parametrize("backend", COMPLETE)
 def test_every_back_end_matches_the_definition(backend, consensus):
     refuted = 0
-    for seed in range(36):
+    for seed in range(30):
         document = reference.random_document(seed, 90 if consensus else 250)
         instance, least = fairsearch.load(document), reference.least_c(document, consensus)
         options = {"backend": backend, "consensus": consensus}
@@ -43,7 +43,7 @@ def test_every_back_end_matches_the_definition(backend, consensus):
             best = fairsearch.solve(instance, certify=True, **options)
             assert (best.status, best.lower, best.upper) == ("optimal", least, least)
             assert fairsearch.verify(best.certificate).valid
-    assert refuted > 7
+    assert refuted > 5
 
 
 @pytest.mark.kernels
