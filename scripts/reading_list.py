@@ -27,6 +27,7 @@ KINDS = {
     "steps-agent": ("`none`", "`steps` and `agent`"),
     "tree": ("`none`", "`tree`"),
     "gram": ("`none`", "`gram`"),
+    "constraints": ("`none`, with `constraints`", "`lrat`"),
     "sizes": ("`holds`", "`sizes`"),
     "levels": ("`holds`", "`levels`"),
     "counting": ("`holds`", "`counting`"),

@@ -6,15 +6,15 @@ import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, lru_cache
-from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
 from fairsearch.model.arguments import one_of
 from fairsearch.model.errors import InputError, brief
-from fairsearch.model.fairness import FAST_NAMES, Fairness
+from fairsearch.model.fairness import Fairness, is_fast
 from fairsearch.verifier.files import Unreadable, decode
-from fairsearch.verifier.notions.digests import BUILT_IN
+from fairsearch.verifier.notions.digests import BUILT_IN, graded_c, is_built_in, with_c
+from fairsearch.verifier.notions.joined import Joined, joined
 from fairsearch.verifier.notions.program import CONNECTIVES, Program, tokens
 from fairsearch.verifier.notions.syntax import MAX_LENGTH
 from fairsearch.verifier.reading import Rejected
@@ -47,8 +47,16 @@ def as_input_errors() -> Iterator[None]:
 
 
 @cache
-def _built_in() -> dict[str, str]:
-    return {name: Path(__file__).with_name(name + _SUFFIX).read_text("utf-8") for name in BUILT_IN}
+def _text_of(name: str) -> str:
+    if name in BUILT_IN:
+        return Path(__file__).with_name(name + _SUFFIX).read_text("utf-8")
+    return with_c(_text_of("ef2"), 2, graded_c(name) or 0)
+
+
+def _built_in(*sources: str) -> dict[str, str]:
+    """The built-in texts, with those of any ef3, ef4 and so on that these texts or combinations name."""
+    graded = filter(is_built_in, re.findall(r"ef[0-9]+", " ".join(sources)))
+    return {name: _text_of(name) for name in (*BUILT_IN, *graded)}
 
 
 def notions(name: str | None = None) -> Any:
@@ -63,7 +71,8 @@ def notions(name: str | None = None) -> Any:
     True
     """
     if name is not None:
-        return _built_in()[one_of("name", _spelled(name) if isinstance(name, str) else name, BUILT_IN)]
+        known = isinstance(name, str) and is_built_in(name := _spelled(name))
+        return _text_of(name if known else one_of("name", name, BUILT_IN))
     return {name: text.split('"""')[-2] for name, text in _built_in().items()}
 
 
@@ -90,7 +99,7 @@ class Notion:
         if not isinstance(text, str):
             raise InputError(f"a notion is made from its text, not from {brief(text)}")
         words = tokens(text)
-        named = words and all(word in BUILT_IN or word in CONNECTIVES for word in words)
+        named = words and all(is_built_in(word) or word in CONNECTIVES for word in words)
         self._assemble([*words] if named else [("", _plain(text))])
 
     def _assemble(self, parts: list[str | _Custom]) -> "Notion":
@@ -108,6 +117,10 @@ class Notion:
         """For fairsearch's own use."""
         with as_input_errors():
             return _program(_spaced(self._words), self._customs)
+
+    @property
+    def _joined(self) -> Joined | None:
+        return joined(self._words)
 
     @property
     def text(self) -> str:
@@ -149,8 +162,8 @@ def _custom_name(number: int) -> str:
 
 
 def _spelled(name: str) -> str:
-    """A built-in name, also as results print it and as texts call it: SA-EF1 and sa_ef1."""
-    return name.lower().replace("_", "-")
+    """A built-in name, also as results print it and as texts call it: SA-EF1, sa_ef1 and EF-2."""
+    return re.sub(r"^ef-?(0$|(?=[1-9][0-9]*$))", "ef", name.lower().replace("_", "-"))
 
 
 def _spaced(words: Any) -> str:
@@ -167,14 +180,15 @@ def _plain(text: str) -> str:
 def _program(combination: str, customs: tuple[_Custom, ...]) -> Program:
     named = {_custom_name(number): custom for number, custom in enumerate(customs)}
     texts = {name: text for name, (_, text) in named.items()}
-    return Program(combination, _built_in() | texts, {name: title for name, (title, _) in named.items()})
+    titles = {name: title for name, (title, _) in named.items()}
+    return Program(combination, _built_in(combination, *texts.values()) | texts, titles)
 
 
 @lru_cache(maxsize=64)
 def condition(expression: str, title: str = "where") -> Program:
     """An expression about an instance, which has no A."""
     with as_input_errors():
-        return Program(_plain(expression).strip(), _built_in(), {"": title}, bare=True)
+        return Program(_plain(expression).strip(), _built_in(expression), {"": title}, bare=True)
 
 
 def combined(template: str, *parts: Notion) -> Notion:
@@ -215,23 +229,21 @@ def read_notion(notion: object) -> Notion:
         _from_file(w) if whole or w.lower().endswith(_SUFFIX) else _spelled(w) for w in words
     ]
     for word, part in zip(words, parts):
-        if isinstance(part, str) and part not in BUILT_IN and part not in CONNECTIVES:
-            graded = re.fullmatch(r"ef-?(\d+)", part)
-            advice = f"; for EF-c alone, use --c {graded[1]}" if graded else ""
+        if isinstance(part, str) and not is_built_in(part) and part not in CONNECTIVES:
             raise InputError(
                 f"notion must be one of {', '.join(BUILT_IN)}, a {_SUFFIX} file, or a combination "
-                f"such as 'ef1 and not po', not {brief(word)}{advice}"
+                f"such as 'ef1 and not po', not {brief(word)}"
             )
     return Notion.__new__(Notion)._assemble(parts)
 
 
 def resolve(c: object, consensus: object, notion: object) -> Fairness | Notion:
     """EF-c and EFX, which have their own methods, or else a text."""
-    if isinstance(notion, str) and notion.strip().lower() in FAST_NAMES:
+    if isinstance(notion, str) and is_fast(notion.strip().lower()):
         return Fairness.checked(c, consensus, notion.strip().lower())
     text = read_notion(notion)
     if c is not None or consensus:
-        option = "consensus applies to ef, ef1 and efx" if consensus else "c applies to the notion ef"
+        option = "consensus applies to EF-c and EFX" if consensus else "c applies to the notion ef"
         raise InputError(f"{option} alone, not to {brief(str(text))}")
     return text
 
@@ -240,16 +252,11 @@ def result_name(notion: object, fairness: Fairness | Notion) -> str:
     """What a result has under the key `notion`."""
     if isinstance(fairness, Fairness):
         return str(notion).strip().lower()
-    return f"{fairness} as a text" if str(fairness) in FAST_NAMES else str(fairness)
+    return f"{fairness} as a text" if is_fast(str(fairness)) else str(fairness)
 
 
-def implied(notion: Notion) -> Iterator[Fairness]:
-    """Those of ef, ef1 and efx that a combination joins by `and` to all the rest."""
-    depths = accumulate((word == "(") - (word == ")") for word in notion._words)
-    outer = [word for word, depth in zip(notion._words, depths) if not depth]
-    for before, word in pairwise(["and", *outer]) if len(outer) > 1 and "or" not in outer else ():
-        if before == "and" and word in FAST_NAMES:
-            yield Fairness.checked(0 if word == "ef" else None, False, word)
+def joined_envy(parts: Joined) -> Fairness:
+    return Fairness.checked(parts.c, False, parts.notion)
 
 
 def as_notion(fairness: Fairness | Notion) -> Notion:

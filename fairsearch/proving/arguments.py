@@ -7,7 +7,7 @@ from fairsearch.fairness.notion import Notion, resolve
 from fairsearch.model.arguments import whole
 from fairsearch.model.domains import Domain
 from fairsearch.model.errors import InputError, brief
-from fairsearch.model.fairness import Fairness
+from fairsearch.model.fairness import Fairness, is_fast
 from fairsearch.model.limits import MAX_AGENTS
 from fairsearch.model.membership import group_sizes
 from fairsearch.proving.goal import USUAL_MAX_WEIGHT, EnvyGoal, Goal, TextGoal
@@ -37,10 +37,10 @@ def read_notions(
     elif _is_ef(implies):
         own, passed_on = None, given
     else:
-        own, passed_on = None if given == 1 else given, None
+        own, passed_on = None if given == 1 and not is_fast(str(notion).strip().lower()) else given, None
     fair = resolve(own, consensus, notion)
     implied = None if implies is None else resolve(passed_on, False, implies)
-    if given == 1 and own is None and passed_on is None:
+    if given == 1 and not _is_ef(notion) and passed_on is None:
         for part in (fair, implied):
             if isinstance(part, Notion) and "ef" in tokens(str(part)):
                 raise InputError(f"in {brief(str(part))}, ef is envy-freeness and takes no c: write ef1")

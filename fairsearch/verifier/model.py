@@ -47,9 +47,12 @@ def _size(terms: Terms) -> int:
     return len(terms) * weight(max(max(terms)[0], -min(terms)[0])) if terms else 0
 
 
-def allocation_model(problem: Problem, c: int, consensus: bool) -> Model:
-    """The solutions' `counts[agent][type]` are exactly the fair allocations."""
-    model = Model()
+def allocation_model(problem: Problem, c: int, consensus: bool, model: Model | None = None) -> Model:
+    """The solutions' `counts[agent][type]` are exactly the fair allocations that meet the constraints.
+
+    A `model` that has no counts yet gets them, beside the variables that it has.
+    """
+    model = model or Model()
     bounds = defaultdict(list)
     for bound in share_bounds(problem, c, consensus):
         bounds[bound.agent].append(bound)
@@ -62,6 +65,8 @@ def allocation_model(problem: Problem, c: int, consensus: bool) -> Model:
             _accept_any_removal(model, row, model.counts[own], model.counts[other])
         else:
             _accept(model, row, model.counts[own], model.counts[other], c)
+    if problem.constraints:
+        problem.constraints.add_to(model, sum(problem.copies))
     return model
 
 

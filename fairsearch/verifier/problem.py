@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, reduce
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .budget import current, paid, product_steps, spend
 from .reading import MAX_COUNT, TooLarge, number, record, require, sequence, whole
+
+if TYPE_CHECKING:
+    from .constraints import Constraints
 
 Row = tuple[int, ...]
 MAX_AGENTS = 2_000
@@ -29,6 +32,7 @@ class Problem:
     copies: Row
     teammates: tuple[Row, ...] = ()
     notion: str = "ef"
+    constraints: "Constraints | None" = None  # By type.
 
     @property
     def agents(self) -> int:
@@ -75,14 +79,15 @@ class Problem:
         )
 
     def coarsened(self, classes: Sequence[Sequence[int]]) -> "Problem":
-        """A relaxation: each class of types becomes one type, and rows that vary within a class become 0."""
+        """A relaxation: each class of types is one type, rows that vary in one are 0, and constraints go."""
         rows = tuple(
             tuple(row[group[0]] for group in classes)
             if all(row[t] == row[group[0]] for group in classes for t in group)
             else (0,) * len(classes)
             for row in paid(self.rows, 10 * len(self.copies))
         )
-        return replace(self, rows=rows, copies=tuple(sum(self.copies[t] for t in group) for group in classes))
+        copies = tuple(sum(self.copies[t] for t in group) for group in classes)
+        return replace(self, rows=rows, copies=copies, constraints=None)
 
 
 def needed_removals(row: Row, own: Sequence[int], other: Sequence[int]) -> int:
@@ -135,7 +140,7 @@ class Document:
         if "impact" in document:
             rows = sequence(document["impact"], "the impact", len(self.holders))
             self.impact = [_numbers(row, "a row of the impact", m) for row in rows]
-        self.problem, self._type_of = self._reduce()
+        self.problem, self.type_of = self._reduce()
 
     def _groups(self, groups: Any) -> dict[str, list[str]]:
         require(self.model == "standard", "groups need the standard model")
@@ -199,7 +204,7 @@ class Document:
         """Counts by holder and type."""
         bundles = [[0] * len(self.problem.copies) for _ in self.holders]
         for bundle, counts in zip(bundles, self.counts(allocation)):
-            for x, kind in paid(self._type_of.items(), 1):
+            for x, kind in paid(self.type_of.items(), 1):
                 bundle[kind] += counts[x]
         return bundles
 
@@ -207,7 +212,7 @@ class Document:
         no_chores = all(
             value >= 0 for row in paid(self.problem.rows, len(self.problem.copies)) for value in row
         )
-        present = list(self._type_of)
+        present = list(self.type_of)
         columns = ({row[x] for row in table} for table in self.values for x in paid(present, 4 + len(table)))
         if all(c <= {0, 1} or (self.model == "asymmetric" and c <= {0, -1}) for c in columns):
             return "binary-no-chores" if no_chores else "binary"

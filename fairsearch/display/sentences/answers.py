@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from fairsearch.display.sentences.parts import fairness, paragraphs, trust
 from fairsearch.display.text import allocation_table, envy_table, table
 from fairsearch.display.words import bundle_text, plural, printable
-from fairsearch.model.fairness import FAST_NAMES
+from fairsearch.model.fairness import is_fast
 from fairsearch.model.status import Status
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ def solved(result: SolveResult) -> str:
     if result.status == Status.UNKNOWN and result.allocation and (result.c, result.notion) != (None, "ef"):
         headline = f"unknown: a limit was reached. This allocation is {fair}, but it may not be the best."
         return paragraphs(headline, allocation_table(result.allocation))
-    if result.status == Status.UNKNOWN and result.notion not in FAST_NAMES:
+    if result.status == Status.UNKNOWN and not is_fast(result.notion):
         headline = f"unknown: a limit was reached before it was settled whether an allocation is {fair}."
         return paragraphs(headline, result.explanation and printable(result.explanation))
     if result.status == Status.UNKNOWN:

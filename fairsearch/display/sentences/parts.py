@@ -1,14 +1,14 @@
 """What the sentences of several commands share."""
 
 from fairsearch.display.words import printable
-from fairsearch.model.fairness import FAST_NAMES, Fairness
+from fairsearch.model.fairness import Fairness, is_fast
 from fairsearch.verifier.notions.digests import BUILT_IN
 
 
 def fairness(c: int | None, consensus: bool, notion: object) -> str:
     """A notion as an adjective."""
     name = str(notion).strip()
-    if name.lower() in FAST_NAMES:
+    if is_fast(name.lower()):
         return str(Fairness.checked(c, consensus, name.lower()))
     return name.upper() if name.lower() in BUILT_IN else f'"{printable(name)}"'
 

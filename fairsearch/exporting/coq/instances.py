@@ -113,7 +113,7 @@ def _reduction(document: Document, consensus: bool) -> list[str]:
     problem, rows = document.problem, Definitions("integers")
     names = [rows.name("vector", vector(row)) for row in problem.rows]
     row_of: Sequence[Sequence[int]] = problem.row_of
-    kinds = (document._type_of.get(column, 0) for column in range(len(document.copies)))
+    kinds = (document.type_of.get(column, 0) for column in range(len(document.copies)))
     shared, value = boolean(consensus), f"({model_name(document)} values)"
     team, seen, restated = "alone", f"(fun _ => {value})", "restated_alone"
     if document.groups:

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from fairsearch.allocators.local_search.search import spread_evenly
-from fairsearch.fairness.notion import Notion, implied
+from fairsearch.fairness.notion import Notion, joined_envy
 from fairsearch.fairness.worlds import require_spellable
 from fairsearch.model.allocation import named
 from fairsearch.model.envy import least_c
@@ -42,7 +42,7 @@ def are_few(instance: Instance) -> bool:
 
 def _by_part(instance: Instance, notion: Notion, deadline: Deadline, seed: int) -> TextVerdict | None:
     """Without EF1 there is no "ef1 and po", and EF1's methods are far faster. Their proof is for no text."""
-    for part in implied(notion):
+    for part in map(joined_envy, filter(None, [notion._joined])):
         result = decide(instance, part, deadline.within(min(_PART_SECONDS, deadline.left / 2)), seed=seed)
         if result.status is Status.NONE:
             return TextVerdict(Verdict(str(result.decided_by), None), checkable=False)

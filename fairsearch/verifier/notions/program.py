@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from .checker import Checker
-from .digests import BUILT_IN
+from .digests import BUILT_IN, graded_c, is_built_in, with_c
 from .kinds import ALLOCATION, MANY, TRUTH, Node
 from .syntax import BARE, Mistake, Source
 
@@ -37,9 +37,9 @@ class Program:
     ) -> None:
         """`titles` say how messages call the texts. With `bare`, `notion` is an expression without A."""
         self.texts: dict[str, str] = {}
-        self._given, self._titles, self._sources = texts, titles or {}, dict[str, Source]()
+        self._given, self.titles, self._sources = texts, titles or {}, dict[str, Source]()
         self._checker = Checker(
-            lambda name: self._source(name.replace("_", "-")) if name.replace("_", "-") in BUILT_IN else None
+            lambda name: self._source(name.replace("_", "-")) if is_built_in(name.replace("_", "-")) else None
         )
         try:
             self.root = self._condition(notion) if bare else self._combination(notion)
@@ -49,16 +49,16 @@ class Program:
 
     def _source(self, name: str) -> Source:
         if name not in self._sources:
-            if name not in self._given or not (name in BUILT_IN or CUSTOM.fullmatch(name)):
+            if name not in self._given or not (is_built_in(name) or CUSTOM.fullmatch(name)):
                 raise Mistake(f"there is no text for the notion {name!a:.60}")
             text = self.texts[name] = self._given[name]
-            if name in BUILT_IN and digest(text) not in BUILT_IN[name]:
+            if is_built_in(name) and not _was_released(name, text):
                 raise Mistake(f"the text given for {name} is not the built-in one")
-            self._sources[name] = Source(text, self._titles.get(name, name))
+            self._sources[name] = Source(text, self.titles.get(name, name))
         return self._sources[name]
 
     def _condition(self, expression: str) -> Node:
-        return self._checker.entry(Source(expression, self._titles.get("", ""), bare=True), BARE, ())
+        return self._checker.entry(Source(expression, self.titles.get("", ""), bare=True), BARE, ())
 
     def _combination(self, notion: str) -> Node:
         waiting = ["", *reversed(tokens(notion))]
@@ -98,6 +98,12 @@ class Program:
         if waiting != [""]:
             raise malformed
         return root
+
+
+def _was_released(name: str, text: str) -> bool:
+    if name in BUILT_IN:
+        return digest(text) in BUILT_IN[name]
+    return digest(with_c(text, graded_c(name) or 0, 2)) in BUILT_IN["ef2"]
 
 
 def digest(text: str) -> str:
