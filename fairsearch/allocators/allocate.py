@@ -10,7 +10,7 @@ from typing import Any
 
 from fairsearch.allocators import baselines, mechanisms
 from fairsearch.allocators.discrepancy.tabu_kernel import round_by_tabu
-from fairsearch.allocators.local_search.search import descend, spread_evenly
+from fairsearch.allocators.local_search.search import descend
 from fairsearch.allocators.local_search.swap_kernel import swap_search
 from fairsearch.allocators.mechanisms import Balanced
 from fairsearch.fairness.omissions import warn_of_omissions
@@ -209,5 +209,5 @@ def _first_allocation(
         case "two-agent":
             return reduced.expand(baselines.two_agents(reduced)), None
         case _:
-            return reduced.expand(spread_evenly(reduced, seed)), None
+            return reduced.expand(baselines.spread_evenly(reduced, seed)), None
     return reduced.expand(balanced.counts), balanced

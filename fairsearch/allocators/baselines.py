@@ -1,5 +1,6 @@
-"""Round-robin, random allocation, and the EF1 algorithm for two agents."""
+"""Round-robin, an even split, random allocation, and the EF1 algorithm for two agents."""
 
+import random
 from collections import Counter
 
 import numpy as np
@@ -8,6 +9,18 @@ from fairsearch.model.arrays import SAFE, Array, holding, magnitude
 from fairsearch.model.errors import InputError
 from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import Reduced
+
+
+def spread_evenly(reduced: Reduced, seed: int) -> Array:
+    """Each type split as evenly as it goes, with the odd copies dealt round a shuffled table."""
+    n, shuffler = reduced.agents, random.Random(seed)
+    counts = reduced.counts([[copies // n for copies in reduced.copies]] * n)
+    waiting: list[int] = []
+    for kind in shuffler.sample(range(reduced.types), reduced.types):
+        for _ in range(reduced.copies[kind] % n):
+            waiting = waiting or shuffler.sample(range(n), n)
+            counts[waiting.pop(), kind] += 1
+    return counts
 
 
 def round_robin(instance: Instance) -> Array:

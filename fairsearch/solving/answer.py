@@ -20,10 +20,8 @@ from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import Overdue
 from fairsearch.runtime.progress import Progress, Reporter, silent
 from fairsearch.runtime.workers import call
-from fairsearch.solving.bounds import Bounds
-from fairsearch.solving.certifying import checked_refutation, spelled_out
-from fairsearch.solving.explaining.shares import explain
-from fairsearch.solving.portfolio import BACKENDS, run_auto, run_backend
+from fairsearch.solving.backends.brute import backend as brute
+from fairsearch.solving.bounds import Bounds, ascend
 from fairsearch.solving.question import Question
 from fairsearch.verifier.versions import versioned
 
@@ -103,15 +101,11 @@ def settle(
     instance: Instance, bounds: Bounds, deadline: Deadline, backend: str = "auto", report: Reporter = silent
 ) -> None:
     """Move the bounds until they are settled or time is up. They then have an allocation, fair or not."""
-    # A complete back end that is named for one c answers by itself, and allocators only bound a time-out.
-    alone = backend != "auto" and bounds.goal is not None and BACKENDS[backend].complete
     try:
-        if not alone:
-            _offer_baselines(instance, bounds, deadline)
         if backend == "auto":
-            run_auto(bounds, deadline, report)
+            _settle_by_auto(instance, bounds, deadline, report)
         else:
-            run_backend(backend, bounds, deadline, report)
+            _settle_by_name(backend, instance, bounds, deadline, report)
     except Overdue:
         if bounds.best is None:
             raise
@@ -119,8 +113,31 @@ def settle(
         _offer_baselines(instance, bounds, deadline)
 
 
+def _settle_by_auto(instance: Instance, bounds: Bounds, deadline: Deadline, report: Reporter) -> None:
+    """The baselines and a glance settle most small instances before the portfolio could have loaded."""
+    _offer_baselines(instance, bounds, deadline)
+    list(ascend(bounds, brute.glance))
+    if not bounds.settled:
+        from fairsearch.solving.portfolio import run_auto
+
+        run_auto(bounds, deadline, report)
+
+
+def _settle_by_name(
+    backend: str, instance: Instance, bounds: Bounds, deadline: Deadline, report: Reporter
+) -> None:
+    from fairsearch.solving.portfolio import BACKENDS, run_backend
+
+    # A complete back end that is named for one c answers by itself, and allocators only bound a time-out.
+    if bounds.goal is None or not BACKENDS[backend].complete:
+        _offer_baselines(instance, bounds, deadline)
+    run_backend(backend, bounds, deadline, report)
+
+
 def _explanations(instance: Instance, bounds: Bounds, deadline: Deadline, searches: bool) -> Iterator[str]:
     """The refutation in words, the fuller versions later. That of a search is told only with `searches`."""
+    from fairsearch.solving.explaining.shares import explain
+
     question, refuted = bounds.question.at(bounds.lower - 1), bounds.refuted
     assert refuted is not None
     # Any search may win the race for a counterexample, and its story should not depend on which did.
@@ -179,6 +196,8 @@ def _certified(
     result: SolveResult, instance: Instance, bounds: Bounds, deadline: Deadline, report: Reporter
 ) -> SolveResult:
     """The result with its certificate, or as it was if a limit comes first."""
+    from fairsearch.solving.certifying import checked_refutation, spelled_out
+
     if (document := spelled_out(instance, deadline)) is None:
         return result
     proof: dict[str, Any] = {} if result.status is Status.NONE else {"allocation": result.best_allocation}

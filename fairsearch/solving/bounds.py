@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from fairsearch.allocators.local_search.search import spread_evenly
+from fairsearch.allocators.baselines import spread_evenly
 from fairsearch.model.arrays import Array
 from fairsearch.model.envy import grade
 from fairsearch.solving.question import Question, Verdict

@@ -15,9 +15,11 @@ from fairsearch.solving.backends.sizes import backend as sizes
 from fairsearch.solving.backends.tallies import backend as tallies
 from fairsearch.solving.bounds import Bounds, ascend
 from fairsearch.solving.question import Backend, Question, Verdict
-from fairsearch.solving.schedule import FOR_ENVY, Start
+from fairsearch.solving.schedule import Start, for_envy
 from fairsearch.solving.worker_loops import from_above
 from fairsearch.verifier.reading import TooLarge
+
+_HEAD_START_SECONDS = 0.2  # Most races are over by then, and CP-SAT takes longer than that to load.
 
 BACKENDS: dict[str, Backend] = {
     "brute": brute.BACKEND,
@@ -53,19 +55,21 @@ def warn_of_failure(worker: str, end: Ended) -> None:
 
 
 def run_auto(bounds: Bounds, deadline: Deadline, report: Reporter = silent) -> None:
-    for entry in FOR_ENVY:
-        if entry.start is Start.FIRST and entry.suits(bounds.next_question()):
-            list(entry.run(bounds))
     if bounds.settled:
         return
+    entries = for_envy(bounds.next_question())
+    racing = [entry for entry in entries if entry.start is Start.RACE]
+    background = [entry for entry in entries if entry.start is Start.BACKGROUND]
     with Workers(tolerant=True) as workers:
-        background = []
-        for entry in FOR_ENVY:
-            if entry.start is not Start.FIRST and entry.suits(bounds.next_question()):
-                workers.start(entry.name, partial(entry.run, bounds))
-                background += [entry] * (entry.start is Start.BACKGROUND)
-                # Once for all the workers that load a kernel. The first needs none, so it need not wait.
-                preload("llvmlite.binding")
+        for entry in racing:
+            workers.start(entry.name, partial(entry.run, bounds))
+            # Once for all the workers that load a kernel. The first needs none, so it need not wait.
+            preload("llvmlite.binding")
+        list(_follow(workers, bounds, deadline.within(_HEAD_START_SECONDS), report))
+        if bounds.settled or deadline.passed:
+            return
+        for entry in background:
+            workers.start(entry.name, partial(entry.run, bounds))
         for refuter in _follow(workers, bounds, deadline, report):
             for entry in background:
                 if entry.name != refuter:

@@ -1,4 +1,4 @@
-"""Which back ends `auto` runs, and in what order. Nothing else decides that."""
+"""Which back ends race under `auto`. Nothing else decides that."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 
 from fairsearch.solving import worker_loops as loops
 from fairsearch.solving.backends import cpsat, sat
-from fairsearch.solving.backends.brute import backend as brute
 from fairsearch.solving.backends.bundles import backend as bundles
 from fairsearch.solving.backends.sizes import backend as sizes
 from fairsearch.solving.backends.tallies import backend as tallies
-from fairsearch.solving.bounds import Bound, Bounds, ascend
+from fairsearch.solving.bounds import Bound, Bounds
 from fairsearch.solving.question import Backend, Question
 
 if TYPE_CHECKING:
@@ -23,9 +22,8 @@ _MAX_REPEATS = 1_000  # How often `sizes`, which tells copies apart, may meet on
 
 
 class Start(Enum):
-    FIRST = auto()  # In the calling process, before any worker starts. It must end within moments.
     RACE = auto()  # In a worker of its own.
-    BACKGROUND = auto()  # The same, but it starts again whenever another worker has refuted its c.
+    BACKGROUND = auto()  # The same, but a moment later, and again whenever another worker has refuted its c.
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,6 @@ class Entry:
     name: str
     start: Start
     run: Callable[[Bounds], Iterator[Bound]]
-    suits: Callable[[Question], bool] = lambda question: True
 
 
 def _takes(backend: Backend, question: Question) -> bool:
@@ -45,48 +42,31 @@ def _by_sizes(question: Question) -> bool:
     return _takes(sizes.BACKEND, question) and math.prod(orders) <= _MAX_REPEATS
 
 
-def _by_tallies(question: Question) -> bool:
-    return not _by_sizes(question) and _takes(tallies.BACKEND, question)
-
-
-def _local_search(bounds: Bounds) -> Iterator[Bound]:
-    question = bounds.next_question()
-    crowded = _takes(bundles.BACKEND, question) and (_by_sizes(question) or _by_tallies(question))
-    return loops.from_above(bounds, loops.in_turns, crowded)
-
-
-# For EF-c and EFX. Every entry that suits the question runs, and the first answer ends them all.
-FOR_ENVY = (
-    Entry("glance", Start.FIRST, partial(ascend, decide=brute.glance)),
-    Entry("shares", Start.RACE, loops.from_below),
-    Entry("search", Start.RACE, _local_search),
-    Entry("sizes", Start.RACE, partial(loops.within_limits, decide=sizes.decide), _by_sizes),
-    Entry("tallies", Start.RACE, partial(loops.within_limits, decide=tallies.decide), _by_tallies),
-    Entry(
-        "bundles",
-        Start.RACE,
-        partial(loops.within_limits, decide=bundles.exhaust),
-        partial(_takes, bundles.BACKEND),
-    ),
-    Entry(
-        "cpsat",
-        Start.BACKGROUND,
-        partial(loops.in_background, decide=cpsat.decide),
-        partial(_takes, cpsat.BACKEND),
-    ),
-    Entry(
-        "sat",
-        Start.BACKGROUND,
-        partial(loops.in_background, decide=sat.decide),
-        lambda question: not _takes(cpsat.BACKEND, question),
-    ),
-)
+def for_envy(question: Question) -> list[Entry]:
+    """For EF-c and EFX, once `brute.glance` has given up. All run, and the first answer ends them all."""
+    by_sizes = _by_sizes(question)
+    by_tallies = not by_sizes and _takes(tallies.BACKEND, question)
+    by_bundles, by_cpsat = _takes(bundles.BACKEND, question), _takes(cpsat.BACKEND, question)
+    crowded = by_bundles and (by_sizes or by_tallies)
+    table = [
+        (True, Entry("shares", Start.RACE, loops.from_below)),
+        (
+            True,
+            Entry("search", Start.RACE, partial(loops.from_above, decide=loops.in_turns, crowded=crowded)),
+        ),
+        (by_sizes, Entry("sizes", Start.RACE, partial(loops.within_limits, decide=sizes.decide))),
+        (by_tallies, Entry("tallies", Start.RACE, partial(loops.within_limits, decide=tallies.decide))),
+        (by_bundles, Entry("bundles", Start.RACE, partial(loops.within_limits, decide=bundles.exhaust))),
+        (by_cpsat, Entry("cpsat", Start.BACKGROUND, partial(loops.in_background, decide=cpsat.decide))),
+        (not by_cpsat, Entry("sat", Start.BACKGROUND, partial(loops.in_background, decide=sat.decide))),
+    ]
+    return [entry for suits, entry in table if suits]
 
 
 class TextCase(Enum):
     FEW_ALLOCATIONS = auto()  # A sweep ends before CP-SAT would have loaded.
     MANY_ALLOCATIONS = auto()
-    PART_REFUTED = auto()  # `FOR_ENVY` has refuted an EF1 or EFX that the text needs. Only a proof is wanted.
+    PART_REFUTED = auto()  # `for_envy` has refuted an EF1 or EFX that the text needs. Only a proof is wanted.
 
 
 def for_a_text(case: TextCase) -> dict[str, "TextSearch"]:

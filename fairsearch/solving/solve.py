@@ -1,21 +1,21 @@
 """Decide whether a fair allocation exists, find the least c, or find the best fair allocation."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fairsearch.fairness.notion import NotionLike, resolve, result_name
-from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.formats.timed import load_within
 from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.errors import InputError, LoadTimeout
-from fairsearch.model.fairness import Fairness
+from fairsearch.model.fairness import Fairness, is_fast
 from fairsearch.model.status import Status
 from fairsearch.model.utilities import require_objective
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import Overdue, interruptible
 from fairsearch.runtime.progress import Reporter, reporter
 from fairsearch.solving.answer import SolveResult, decide
-from fairsearch.solving.portfolio import BACKENDS
+
+if TYPE_CHECKING:
+    from fairsearch.fairness.notion import Notion, NotionLike
 
 
 def solve(
@@ -24,7 +24,7 @@ def solve(
     *,
     backend: str = "auto",
     consensus: bool = False,
-    notion: NotionLike = "ef",
+    notion: "NotionLike" = "ef",
     maximize: str | None = None,
     time_limit: float | None = None,
     seed: int = 0,
@@ -57,9 +57,12 @@ def solve(
     ('optimal', 1, 1)
     """
     deadline = Deadline.after(time_limit)
-    fairness, seed, report = resolve(c, consensus, notion), whole("seed", seed), reporter(progress)
-    one_of("backend", backend, ["auto", *BACKENDS])
-    name = result_name(notion, fairness)
+    fairness, name = _resolved(c, consensus, notion)
+    seed, report = whole("seed", seed), reporter(progress)
+    if backend != "auto":
+        from fairsearch.solving.portfolio import BACKENDS
+
+        one_of("backend", backend, ["auto", *BACKENDS])
     least = c is None and name == "ef"
     if maximize is not None:
         one_of("maximize", maximize, ["welfare", "impact"])
@@ -80,7 +83,10 @@ def solve(
         return unknown(str(error))
     if maximize is not None:
         require_objective(loaded, maximize)
-    warn_of_omissions(loaded, fairness)
+    if loaded.weights or not isinstance(fairness, Fairness):  # EF-c and EFX pass over nothing but weights.
+        from fairsearch.fairness.omissions import warn_of_omissions
+
+        warn_of_omissions(loaded, fairness)
 
     def work() -> SolveResult:
         options: dict[str, Any] = {"backend": backend, "seed": seed, "certify": certify, "report": report}
@@ -102,3 +108,13 @@ def solve(
         return replace(result, notion=name)
 
     return interruptible(deadline, work, unknown)
+
+
+def _resolved(c: int | None, consensus: bool, notion: "NotionLike") -> tuple["Fairness | Notion", str]:
+    """The notion, and its name in the result. EF-c and EFX do without loading the interpreter of texts."""
+    if isinstance(notion, str) and is_fast(notion):
+        return Fairness.checked(c, consensus, notion), notion
+    from fairsearch.fairness.notion import resolve, result_name
+
+    fairness = resolve(c, consensus, notion)
+    return fairness, result_name(notion, fairness)

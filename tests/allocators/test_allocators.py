@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 import fairsearch
 from fairsearch import Instance, allocate, generate
 from fairsearch.allocators.allocate import METHODS
-from fairsearch.allocators.local_search.search import EjectionChains, LocalSearch, descend, spread_evenly
+from fairsearch.allocators.baselines import spread_evenly
+from fairsearch.allocators.local_search.search import EjectionChains, LocalSearch, descend
 from fairsearch.allocators.mechanisms import Leftovers
 from fairsearch.model.envy import least_c
 from fairsearch.model.fairness import Fairness

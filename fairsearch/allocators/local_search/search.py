@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fairsearch.allocators.baselines import spread_evenly as spread_evenly
 from fairsearch.allocators.local_search.ejection_chain_kernel import Ledger, ejection_chain
 from fairsearch.allocators.local_search.envy_tables import HUGE, LARGEST, LEAST, LINEAR, NONE, Subset, Tables
 from fairsearch.allocators.local_search.swap_kernel import swap_search
@@ -20,18 +21,6 @@ _MAX_TABLE = 300_000_000
 _FLOATS_PER_ENTRY = 6
 _MAX_C = 1_000_000
 _MAX_EXCHANGES = 20_000
-
-
-def spread_evenly(reduced: Reduced, seed: int) -> Array:
-    """Each type split as evenly as it goes, with the odd copies dealt round a shuffled table."""
-    n, shuffler = reduced.agents, random.Random(seed)
-    counts = reduced.counts([[copies // n for copies in reduced.copies]] * n)
-    waiting: list[int] = []
-    for kind in shuffler.sample(range(reduced.types), reduced.types):
-        for _ in range(reduced.copies[kind] % n):
-            waiting = waiting or shuffler.sample(range(n), n)
-            counts[waiting.pop(), kind] += 1
-    return counts
 
 
 class LocalSearch:
