@@ -23,6 +23,7 @@ EXAMPLES = ROOT / "tests" / "verifier" / "examples"
 KINDS = {
     "allocation": ("`exists`", "`allocation`"),
     "lrat": ("`none`", "`lrat`"),
+    "lrat-levels": ("`none`", "`lrat` and `formula`"),
     "steps": ("`none`", "`steps`"),
     "steps-agent": ("`none`", "`steps` and `agent`"),
     "tree": ("`none`", "`tree`"),

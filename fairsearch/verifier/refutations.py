@@ -24,8 +24,15 @@ def check_refutation(problem: Problem, c: int, consensus: bool, refutation: Any)
     else:
         from .lrat import check_lrat
 
-        record(refutation, "the refutation", ["lrat"], ["agent", "classes", "weights"])
+        require_lrat_keys(refutation)
         check_lrat(refutation_formula(problem, c, consensus, refutation).finished(), refutation["lrat"])
+
+
+def require_lrat_keys(refutation: Any) -> None:
+    if isinstance(refutation, dict) and "formula" in refutation:
+        record(refutation, "the refutation", ["lrat", "formula"], ["symmetries"])
+    else:
+        record(refutation, "the refutation", ["lrat"], ["agent", "classes", "weights"])
 
 
 def _search_again(problem: Problem, c: int, consensus: bool, refutation: Any) -> None:
@@ -48,6 +55,22 @@ def _search_again(problem: Problem, c: int, consensus: bool, refutation: Any) ->
 
 def refutation_formula(problem: Problem, c: int, consensus: bool, refutation: Any) -> "Formula":
     """The formula that a refutation's LRAT lines refer to."""
+    if "formula" in refutation:
+        return _by_levels(problem, c, consensus, refutation)
+    return _by_inequalities(problem, c, consensus, refutation)
+
+
+def _by_levels(problem: Problem, c: int, consensus: bool, refutation: Any) -> "Formula":
+    from .leaders import break_symmetries
+    from .levels import LevelFormula
+
+    require(refutation["formula"] == "levels", "the refutation's formula is unknown")
+    levels = LevelFormula(problem, c, consensus)
+    break_symmetries(levels, refutation.get("symmetries", []))
+    return levels.formula
+
+
+def _by_inequalities(problem: Problem, c: int, consensus: bool, refutation: Any) -> "Formula":
     from .cnf import encode
     from .model import allocation_model, bundle_model, weighted_sum
 

@@ -16,7 +16,7 @@ from fairsearch.verifier.bundles import BundleSearch
 from fairsearch.verifier.cnf import Formula
 from fairsearch.verifier.lrat import check_lrat
 from fairsearch.verifier.reading import Rejected, TooLarge, record, require, whole
-from fairsearch.verifier.refutations import refutation_formula
+from fairsearch.verifier.refutations import refutation_formula, require_lrat_keys
 from fairsearch.verifier.shares import share_bounds
 
 _MAX_CONFLICTS = 500_000
@@ -33,7 +33,7 @@ def refutation_text(question: Question, refutation: Any, format: str) -> str:
         # A tree or a Gram matrix is not made of clauses, so what it refutes is searched again.
         refutation = {"agent": refutation["agent"]} if "agent" in refutation else {}
     else:
-        record(refutation, "the refutation", ["lrat"], ["agent", "classes", "weights"])
+        require_lrat_keys(refutation)
     if "agent" in refutation:
         whole(refutation["agent"], "the refutation's agent", 0, question.problem.agents - 1)
     comments = [heading(question), _meaning(refutation), *type_legend(question)]
@@ -58,6 +58,8 @@ def _terms(question: Question) -> int:
 
 
 def _meaning(refutation: dict[str, Any]) -> str:
+    if refutation.get("symmetries"):
+        return f"{EXACT} Its last clauses break symmetries of the instance."
     if "weights" in refutation:
         kept = "a weighted sum of the conditions"
     elif "agent" in refutation:

@@ -1,0 +1,75 @@
+"""What a solver needs beside the verifier's formula by levels: when to use it, and which symmetries to break."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from fairsearch.solving.question import Question
+from fairsearch.solving.symmetry import Symmetries
+from fairsearch.verifier.levels import bundle_inequalities, caps, largest_counts, largest_size
+from fairsearch.verifier.problem import Problem, Row
+
+Symmetry = tuple[Row, Row]  # The images of the agents, and those of the types.
+
+_MAX_VALUE = 8
+_MAX_CLAUSES = 1_000_000
+_MAX_SYMMETRIES = 128  # The verifier takes no more.
+_MAX_SYMMETRY_CHECKS = 2_000_000  # Symmetries times comparisons.
+
+
+def suits_levels(problem: Problem, c: int, consensus: bool) -> bool:
+    """Whether to prefer the formula by levels to the one by inequalities."""
+    if any(abs(value) > _MAX_VALUE for row in problem.rows for value in row):
+        return False
+    return _estimated_clauses(problem, c, consensus) <= _MAX_CLAUSES
+
+
+def _estimated_clauses(problem: Problem, c: int, consensus: bool) -> int:
+    """Adding up a number takes about the square of its range."""
+    judging = defaultdict(set)
+    for row, own, other in problem.comparisons(consensus):
+        judging[own].add(row)
+        judging[other].add(row)
+    clauses = sum(problem.copies) ** 2
+    for agent, own_bounds in enumerate(bundle_inequalities(problem, c, consensus)):
+        size, counts = largest_size(own_bounds, problem.copies), largest_counts(own_bounds, problem.copies)
+        clauses += size**2
+        for row in judging[agent]:
+            by_counts = sum(abs(value) * count for value, count in zip(row, counts))
+            by_size = size * (max((0, *row)) - min((0, *row)))
+            clauses += len(caps(row, c)) * (min(by_counts, by_size) ** 2 + len(row))
+    return clauses
+
+
+def symmetries_to_break(question: Question) -> list[dict[str, list[int]]]:
+    """As a refutation lists them. Each one rules out only its own images, so products are listed too."""
+    found = Symmetries(question)
+    agents, types = tuple(range(question.problem.agents)), tuple(range(len(question.problem.copies)))
+    # Swaps of neighbours are enough to sort a class of twins.
+    classes = dict.fromkeys(alike | 1 << agent for agent, alike in enumerate(found.twins))
+    swaps = [
+        (_swapped(agents, i, j), types)
+        for members in classes
+        for i, j in pairwise(agent for agent in agents if members >> agent & 1)
+    ]
+    generators = [(tuple(a.tolist()), tuple(t.tolist())) for a, t in found.generators()]
+    others = [(a, t) for a, t in generators if t != types or sum(i != j for i, j in enumerate(a)) > 2]
+    room = min(_MAX_SYMMETRIES, _MAX_SYMMETRY_CHECKS // max(1, len(question.tests)))
+    listed = [*swaps, *_products((agents, types), others, room - len(swaps))][:room]
+    return [{"agents": list(a), "types": list(t)} for a, t in listed]
+
+
+def _swapped(agents: Row, i: int, j: int) -> Row:
+    return tuple({i: j, j: i}.get(agent, agent) for agent in agents)
+
+
+def _products(identity: Symmetry, generators: list[Symmetry], enough: int) -> list[Symmetry]:
+    """The group without its identity, the shortest products first, until there are enough."""
+    group = [identity]
+    for agents, types in group:  # The list grows meanwhile.
+        if len(group) > enough:
+            break
+        for next_agents, next_types in generators:
+            product = tuple(next_agents[i] for i in agents), tuple(next_types[t] for t in types)
+            if product not in group:
+                group.append(product)
+    return group[1:]

@@ -1,0 +1,133 @@
+"""Fairness as clauses over levels. A level is the worth of one bundle under one row, in unary.
+
+Comparisons that use the same row share its levels, so each needs only clauses of two literals. Every variable
+stands for a statement about the counts, so the solutions are exactly the fair allocations.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from operator import mul
+
+from .budget import paid, spend, spending
+from .cnf import Formula
+from .problem import Problem, Row
+from .shares import oriented, share_bounds
+from .unary import Unary, added, multiple, number, require_sum, require_within
+
+Inequality = tuple[Row, int]  # One bundle's worth under the row is at most the limit.
+
+
+class LevelFormula:
+    """The `formula`, which breaks no symmetry, with its numbers `counts[agent][type]` and `sizes[agent]`."""
+
+    @spending()
+    def __init__(self, problem: Problem, c: int, consensus: bool) -> None:
+        self.formula, self.problem, self.consensus = Formula(), problem, consensus
+        self._levels: dict[tuple[Row, int], Unary] = {}
+        agents, ones = range(problem.agents), (1,) * len(problem.copies)
+        inequalities = bundle_inequalities(problem, c, consensus)
+        self._limits = [dict(sorted(own, reverse=True)) for own in inequalities]  # The least for each row.
+        self._largest = [largest_size(own, problem.copies) for own in inequalities]
+        self.counts = [
+            [number(self.formula, 0, most) for most in largest_counts(own, problem.copies)]
+            for own in inequalities
+        ]
+        self.sizes = [self.level(ones, agent) for agent in agents]
+        for row, own, other in dict.fromkeys(problem.comparisons(consensus, 4 * problem.judging_steps)):
+            if problem.notion == "efx":
+                self._accept_any_removal(row, own, other)
+            else:
+                self._accept(row, own, other, c)
+        for kind, copies in enumerate(problem.copies):
+            require_sum(self.formula, [bundle[kind] for bundle in self.counts], copies, copies)
+        bundles = Counter(row for row, _ in paid(self._levels, problem.row_steps))
+        self.shared_rows = [
+            row
+            for row in paid(dict.fromkeys(oriented(row)[0] for row in problem.rows), problem.judging_steps)
+            if bundles[row] == problem.agents and len(row) - row.count(0) > 1
+        ]
+        for row in dict.fromkeys([*self.shared_rows, ones]):
+            self._add_total(row)
+
+    def level(self, row: Row, agent: int) -> Unary:
+        """The worth of the agent's bundle under the row."""
+        spend(2 * self.problem.judging_steps)
+        if (row, agent) not in self._levels:
+            self._levels[row, agent] = self._new_level(row, agent)
+        return self._levels[row, agent]
+
+    def _new_level(self, row: Row, agent: int) -> Unary:
+        kinds = [kind for kind, value in enumerate(row) if value]
+        if not kinds:
+            return Unary(0)
+        if len(kinds) == 1:
+            return multiple(self.formula, row[kinds[0]], self.counts[agent][kinds[0]])
+        positive, forward = oriented(row)
+        if not forward:
+            return multiple(self.formula, -1, self.level(positive, agent))
+        # The halves are levels too, so that rows which agree on one of them share it.
+        middle = kinds[len(kinds) // 2]
+        first = self.level(row[:middle] + (0,) * (len(row) - middle), agent)
+        second = self.level((0,) * middle + row[middle:], agent)
+        return added(self.formula, first, second, -self._most(_negated(row), agent), self._most(row, agent))
+
+    def _most(self, row: Row, agent: int) -> int:
+        """The most that the agent's bundle can be worth, by its size and by a share bound on this row."""
+        by_size = self._largest[agent] * max(0, *row)
+        return min(by_size, self._limits[agent].get(row, by_size))
+
+    def _accept(self, row: Row, own: int, other: int, c: int) -> None:
+        """For each cap, the contributions to the envy, cut down to the cap, sum to at most c caps."""
+        for cap in caps(row, c):
+            theirs = self.level(tuple(min(value, cap) for value in row), other)
+            ours = self.level(tuple(max(value, -cap) for value in row), own)
+            require_within(self.formula, theirs, ours, c * cap)
+
+    def _accept_any_removal(self, row: Row, own: int, other: int) -> None:
+        """The envy is at most the row's largest size, and at most each smaller contribution that is there."""
+        theirs, ours, top = self.level(row, other), self.level(row, own), max(map(abs, row), default=0)
+        require_within(self.formula, theirs, ours, top)
+        for kind, value in enumerate(row):
+            if 0 < abs(value) < top:
+                there = self.counts[other if value > 0 else own][kind].at_least(1)
+                require_within(self.formula, theirs, ours, abs(value), where=there)
+
+    def _add_total(self, row: Row) -> None:
+        """A row's levels sum to its worth of all items. That follows, but a solver is slow to see it."""
+        total = sum(map(mul, row, self.problem.copies))
+        levels = [self.level(row, agent) for agent in range(self.problem.agents)]
+        require_sum(self.formula, levels, total, total)
+
+
+def caps(row: Row, c: int) -> list[int]:
+    """With no removal, only the largest cap matters, and it cuts nothing."""
+    sizes = sorted({abs(value) for value in row if value})
+    return sizes if c else sizes[-1:]
+
+
+def bundle_inequalities(problem: Problem, c: int, consensus: bool) -> list[list[Inequality]]:
+    """For each agent, its share bounds, and the sum of those in which no item counts in its favour."""
+    inequalities: list[list[Inequality]] = [[] for _ in range(problem.agents)]
+    for bound in paid(share_bounds(problem, c, consensus), 8 * problem.judging_steps):
+        inequalities[bound.agent].append((tuple(bound.sign * value for value in bound.row), bound.limit))
+    for own in inequalities:
+        if upper := [(*row, limit) for row, limit in own if min(row) >= 0]:
+            *row, limit = map(sum, zip(*upper))
+            own.append((tuple(row), limit))
+    return inequalities
+
+
+def largest_size(inequalities: Sequence[Inequality], copies: Row) -> int:
+    return min([sum(copies), *(limit // min(row) for row, limit in inequalities if min(row) > 0)])
+
+
+def largest_counts(inequalities: Sequence[Inequality], copies: Row) -> list[int]:
+    upper = [(row, limit) for row, limit in inequalities if min(row) >= 0]
+    return [
+        min([most, *(limit // row[kind] for row, limit in upper if row[kind])])
+        for kind, most in enumerate(paid(copies, 10))
+    ]
+
+
+def _negated(row: Row) -> Row:
+    return tuple(-value for value in row)
