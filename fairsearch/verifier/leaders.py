@@ -12,6 +12,7 @@ from .budget import paid, spending
 from .cnf import TRUE, Formula
 from .levels import LevelFormula
 from .problem import Row
+from .reading import require
 from .symmetries import moved, read_symmetries
 
 _AGENTS_COMPARED = 3  # Comparing only the beginnings of two words demands less, and so is sound too.
@@ -20,6 +21,7 @@ _AGENTS_COMPARED = 3  # Comparing only the beginnings of two words demands less,
 @spending()
 def break_symmetries(levels: LevelFormula, listed: Any) -> None:
     """Add the clauses for each of the listed symmetries, once it has passed its check."""
+    require(not (listed and levels.problem.constraints), "no symmetry may be broken under constraints")
     for agents, types in read_symmetries(levels.problem, levels.consensus, listed):
         keeps_types = list(types) == sorted(types)
         changed = [agent for agent, image in enumerate(agents) if image != agent or not keeps_types]

@@ -1,18 +1,23 @@
 """Fairness as clauses over levels. A level is the worth of one bundle under one row, in unary.
 
 Comparisons that use the same row share its levels, so each needs only clauses of two literals. Every variable
-stands for a statement about the counts, so the solutions are exactly the fair allocations.
+stands for a statement about the counts, so the solutions are exactly the fair allocations that meet the
+constraints.
 """
 
 from collections import Counter
 from collections.abc import Sequence
 from operator import mul
+from typing import TYPE_CHECKING
 
 from .budget import paid, spend, spending
 from .cnf import Formula
 from .problem import Problem, Row
 from .shares import oriented, share_bounds
 from .unary import Unary, added, multiple, number, require_sum, require_within
+
+if TYPE_CHECKING:
+    from .constraints import Constraints
 
 Inequality = tuple[Row, int]  # One bundle's worth under the row is at most the limit.
 
@@ -33,6 +38,8 @@ class LevelFormula:
             for own in inequalities
         ]
         self.sizes = [self.level(ones, agent) for agent in agents]
+        if problem.constraints:
+            self._obey(problem.constraints)
         for row, own, other in dict.fromkeys(problem.comparisons(consensus, 4 * problem.judging_steps)):
             if problem.notion == "efx":
                 self._accept_any_removal(row, own, other)
@@ -76,6 +83,18 @@ class LevelFormula:
         by_size = self._largest[agent] * max(0, *row)
         return min(by_size, self._limits[agent].get(row, by_size))
 
+    def _obey(self, constraints: "Constraints") -> None:
+        add = self.formula.add
+        for agent, kind, least in paid(constraints.given, 20):
+            add(self.counts[agent][kind].at_least(least))
+        for agent, kind in paid(constraints.denied, 20):
+            add(-self.counts[agent][kind].at_least(1))
+        for bundle, size, (least, most) in zip(self.counts, self.sizes, constraints.sizes):
+            add(size.at_least(least))
+            add(-size.at_least(most + 1))
+            for x, y in paid(constraints.apart, 20):
+                add(-bundle[x].at_least(1), -bundle[y].at_least(2 if x == y else 1))
+
     def _accept(self, row: Row, own: int, other: int, c: int) -> None:
         """For each cap, the contributions to the envy, cut down to the cap, sum to at most c caps."""
         for cap in caps(row, c):
@@ -106,7 +125,10 @@ def caps(row: Row, c: int) -> list[int]:
 
 
 def bundle_inequalities(problem: Problem, c: int, consensus: bool) -> list[list[Inequality]]:
-    """For each agent, its share bounds, and the sum of those in which no item counts in its favour."""
+    """For each agent, its share bounds and the limits on its size.
+
+    The share bounds that have no negative entry are also added up, since together they may count every item.
+    """
     inequalities: list[list[Inequality]] = [[] for _ in range(problem.agents)]
     for bound in paid(share_bounds(problem, c, consensus), 8 * problem.judging_steps):
         inequalities[bound.agent].append((tuple(bound.sign * value for value in bound.row), bound.limit))
@@ -114,6 +136,10 @@ def bundle_inequalities(problem: Problem, c: int, consensus: bool) -> list[list[
         if upper := [(*row, limit) for row, limit in own if min(row) >= 0]:
             *row, limit = map(sum, zip(*upper))
             own.append((tuple(row), limit))
+    if problem.constraints and problem.copies:
+        ones = (1,) * len(problem.copies)
+        for own, (least, most) in zip(inequalities, problem.constraints.sizes):
+            own += [(ones, most), (_negated(ones), -least)]
     return inequalities
 
 

@@ -7,6 +7,7 @@ from itertools import combinations, product
 from pysat.solvers import Solver
 
 from fairsearch.verifier.cnf import FALSE
+from fairsearch.verifier.constraints import Constraints
 from fairsearch.verifier.levels import LevelFormula
 from fairsearch.verifier.problem import Problem
 
@@ -35,9 +36,23 @@ def random_question(seed):
     return problem, chance.choice([0, 0, 1, 1, 2]), seed % 5 == 0
 
 
+def random_constraints(problem, seed):
+    chance, agents, kinds = random.Random(seed), range(problem.agents), range(len(problem.copies))
+
+    def few(*pools):
+        return tuple(
+            tuple(map(chance.choice, pools)) for _ in range(chance.choice([0, 0, 1]) if kinds else 0)
+        )
+
+    sizes = tuple((chance.choice([0, 0, 0, 0, 1]), chance.choice([1, 2, 3, 9, 9, 9])) for _ in agents)
+    return Constraints(sizes, few(agents, kinds, [1, 1, 2]), few(agents, kinds), few(kinds, kinds))
+
+
 def content(row, own, other, c, notion):
     """By the definitions, item by item."""
-    parts = [sign * v for sign, bundle in ((-1, own), (1, other)) for v, k in zip(row, bundle) for _ in range(k)]
+    parts = [
+        sign * v for sign, bundle in ((-1, own), (1, other)) for v, k in zip(row, bundle) for _ in range(k)
+    ]
     if notion == "efx":
         return all(sum(parts) <= part for part in parts if part > 0)
     return any(sum(parts) <= sum(gone) for size in range(c + 1) for gone in combinations(parts, size))
@@ -82,3 +97,14 @@ def test_the_solutions_are_exactly_the_fair_allocations():
         assert solutions(LevelFormula(*question)) == fair, seed
         empty += not fair
     assert 30 < empty < 200
+
+
+def test_the_solutions_meet_the_constraints():
+    narrowed = 0
+    for seed in range(200):
+        problem, c, consensus = random_question(seed)
+        constraints, fair = random_constraints(problem, seed), fair_allocations(problem, c, consensus)
+        met = {bundles for bundles in fair if not any(constraints.broken(bundles))}
+        assert solutions(LevelFormula(replace(problem, constraints=constraints), c, consensus)) == met, seed
+        narrowed += set() < met < fair
+    assert narrowed > 20

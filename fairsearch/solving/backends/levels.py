@@ -1,4 +1,4 @@
-"""What a solver needs beside the verifier's formula by levels: when to use it, and which symmetries to break."""
+"""When to use the verifier's formula by levels, and which symmetries to break in it."""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -20,7 +20,9 @@ def suits_levels(problem: Problem, c: int, consensus: bool) -> bool:
     """Whether to prefer the formula by levels to the one by inequalities."""
     if any(abs(value) > _MAX_VALUE for row in problem.rows for value in row):
         return False
-    return _estimated_clauses(problem, c, consensus) <= _MAX_CLAUSES
+    comparisons = {test for test in problem.comparisons(consensus) if any(test[0])}
+    levels = {(row, agent) for row, own, other in comparisons for agent in (own, other)}
+    return len(comparisons) >= 2 * len(levels) and _estimated_clauses(problem, c, consensus) <= _MAX_CLAUSES
 
 
 def _estimated_clauses(problem: Problem, c: int, consensus: bool) -> int:
@@ -42,6 +44,8 @@ def _estimated_clauses(problem: Problem, c: int, consensus: bool) -> int:
 
 def symmetries_to_break(question: Question) -> list[dict[str, list[int]]]:
     """As a refutation lists them. Each one rules out only its own images, so products are listed too."""
+    if question.problem.constraints:
+        return []
     found = Symmetries(question)
     agents, types = tuple(range(question.problem.agents)), tuple(range(len(question.problem.copies)))
     # Swaps of neighbours are enough to sort a class of twins.
