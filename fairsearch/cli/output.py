@@ -82,7 +82,11 @@ def emit(result: Any, as_json: bool, text: Callable[[], str]) -> None:
 
 
 def exit_code(result: Any) -> int:
-    return UNKNOWN if result.status == Status.UNKNOWN else ANSWERED
+    return _code_of(result.status)
+
+
+def _code_of(status: Status) -> int:
+    return UNKNOWN if status == Status.UNKNOWN else ANSWERED
 
 
 def print_text(text: str, out: str | None, as_json: bool) -> int:
@@ -121,7 +125,7 @@ def write_certificate(
         why_not = why_not or "there is no checkable proof within the limits"
         note(f"no certificate was written to {path}: {why_not}")
         return UNKNOWN
-    return UNKNOWN if status == Status.UNKNOWN else ANSWERED
+    return _code_of(status)
 
 
 def deliver(instance: "fairsearch.Instance", out: str | None, as_json: bool) -> int:

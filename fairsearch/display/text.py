@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
-from fairsearch.display.layout import lay_out, lay_out_briefly, title
 from fairsearch.display.words import bundle_text, printable
 from fairsearch.model.allocation import Allocation
 from fairsearch.model.instance import Instance
@@ -37,6 +36,8 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]], left: Sequenc
 
 
 def instance_table(instance: Instance, full: bool = False) -> str:
+    from fairsearch.display.layout import lay_out, lay_out_briefly, title  # An answer needs none of it.
+
     layout = lay_out(instance) if full else lay_out_briefly(instance)
     room = shutil.get_terminal_size((110, 24)).columns
     headings, rows = layout.rows()

@@ -21,6 +21,11 @@ _SINCE = {
 }
 
 
+def has_own_keys(data: Any) -> bool:
+    """Whether it is a document of ours or of fairpyx's, and so no table."""
+    return isinstance(data, Mapping) and not {"values", "valuations", "model", "version"}.isdisjoint(data)
+
+
 def from_document(document: Any, *, in_file: bool) -> Instance:
     """A bare table of values is taken as well. In a file, one of three levels must name its model."""
     if hasattr(document, "agent_item_value"):

@@ -3,18 +3,19 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fairsearch.formats.documents import from_document
+from fairsearch.formats.documents import from_document, has_own_keys
 from fairsearch.formats.spliddit import from_spliddit, sized_text
-from fairsearch.formats.tables.frames import frame_grid
-from fairsearch.formats.tables.grid import Grid, text_grid
 from fairsearch.formats.tables.reading import CHOICES, Reading, ignore
 from fairsearch.formats.text import decode, dump_json, is_path, located, parse_json, read_bytes, suffix
 from fairsearch.model.arguments import one_of
 from fairsearch.model.errors import InputError, inform, warn
 from fairsearch.model.instance import Instance
 from fairsearch.runtime.files import PathLike, require_writable, write_atomically
+
+if TYPE_CHECKING:
+    from fairsearch.formats.tables.grid import Grid
 
 _READ_ONLY = (".xlsx", ".npy", ".instance")
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
@@ -100,6 +101,7 @@ def _read(path: PathLike, encoding: str | None, sheet: str | None, reading: Read
     if kind == ".instance" or sized:
         reading.require_none("a Spliddit file")
         return from_spliddit(sized or text)
+    from fairsearch.formats.tables.grid import text_grid
     from fairsearch.formats.tables.printed import printed_grid
 
     grid, delimiter = (printed, " ") if (printed := printed_grid(text)) else text_grid(text)
@@ -107,13 +109,16 @@ def _read(path: PathLike, encoding: str | None, sheet: str | None, reading: Read
 
 
 def _from_data(data: Any, reading: Reading, path: PathLike | None) -> Instance:
-    if frame := frame_grid(data, reading):
-        return _from_table(*frame, path or "the table")
+    if not has_own_keys(data):
+        from fairsearch.formats.tables.frames import frame_grid
+
+        if frame := frame_grid(data, reading):
+            return _from_table(*frame, path or "the table")
     reading.require_none("lists, dicts or JSON")
     return from_document(data, in_file=path is not None)
 
 
-def _from_table(grid: Grid, reading: Reading, source: object) -> Instance:
+def _from_table(grid: "Grid", reading: Reading, source: object) -> Instance:
     # Most commands read JSON, and start sooner without this.
     from fairsearch.formats.tables.entries import from_grid
 

@@ -4,7 +4,6 @@ import gzip
 import logging
 import os
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from math import inf
@@ -91,6 +90,8 @@ def _size_of_first(parts: Any) -> float:
 
 
 def _file_size(path: Any) -> float:
+    import zipfile
+
     try:
         if not os.path.isfile(path):
             return inf if os.path.exists(path) else 0  # A pipe may never end.

@@ -1,6 +1,7 @@
 """The base of every result object."""
 
 import reprlib
+from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from enum import Enum
 from fractions import Fraction
@@ -35,13 +36,12 @@ class Result:
         """A notebook stores the plain text as well, and a certificate would make that megabytes."""
         brief = reprlib.Repr()
         brief.maxlevel, brief.maxstring, brief.maxother = 2, 200, 200
-        shown = (f"{f.name}={brief.repr(getattr(self, f.name))}" for f in fields(self) if f.repr)
-        return {"text/plain": f"{type(self).__name__}({', '.join(shown)})", "text/html": self._repr_html_()}
+        return {"text/plain": _spelled_out(self, brief.repr), "text/html": self._repr_html_()}
 
 
 @long_integers()
-def _spelled_out(result: Result) -> str:
-    shown = (f"{f.name}={getattr(result, f.name)!r}" for f in fields(result) if f.repr)
+def _spelled_out(result: Result, show: Callable[[Any], str] = repr) -> str:
+    shown = (f"{f.name}={show(getattr(result, f.name))}" for f in fields(result) if f.repr)
     return f"{type(result).__name__}({', '.join(shown)})"
 
 

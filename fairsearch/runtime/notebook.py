@@ -1,7 +1,6 @@
 """A line of progress under a notebook's running cell."""
 
 import html
-import sys
 import threading
 import time
 import weakref
@@ -9,12 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 _SECONDS_BETWEEN_FRAMES = 1.0
-
-
-def kernel_shell() -> Any:
-    """The IPython shell, if this process is a notebook's kernel."""
-    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
-    return shell if hasattr(shell, "kernel") else None
 
 
 def live_line(shell: Any) -> Callable[[Any], None]:

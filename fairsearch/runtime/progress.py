@@ -1,10 +1,11 @@
 """How long computations report where they are."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from fairsearch.model.errors import optional
-from fairsearch.runtime.notebook import kernel_shell, live_line
 
 
 @dataclass(frozen=True)
@@ -54,4 +55,14 @@ def reporter(progress: Reporter | None) -> Reporter:
     """The reporter for a public function's `progress` argument. In a notebook, None shows a line."""
     if progress is not None:
         return _Optional(progress)
-    return silent if (shell := kernel_shell()) is None else live_line(shell)
+    if (shell := _kernel_shell()) is None:
+        return silent
+    from fairsearch.runtime.notebook import live_line
+
+    return live_line(shell)
+
+
+def _kernel_shell() -> Any:
+    """The IPython shell, if this process is a notebook's kernel."""
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    return shell if hasattr(shell, "kernel") else None

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, case
+from helpers import ROOT, case, run
 
 import fairsearch
 
@@ -100,18 +100,29 @@ def imported_by(*arguments, blocked=()):
     return int(code), set(modules), done.stderr
 
 
-def test_small_commands_import_nothing_heavy(tmp_path):
-    heavy = {"numba", "llvmlite", "ortools", "matplotlib", "networkx", "pysat", "scipy"}
+def test_small_commands_import_nothing_that_they_do_not_use(tmp_path):
+    heavy = {"numba", "llvmlite", "ortools", "pandas", "matplotlib", "networkx", "pysat", "scipy", "z3"}
+    aside = {"html", "csv", "zipfile", "fairsearch.display.layout", "fairsearch.formats.tables.grid"}
+    texts = {"fairsearch.fairness", "fairsearch.verifier.notions.program", "fairsearch.solving.texts"}
+    parts = ("portfolio", "certifying", "backends.cpsat", "backends.sat", "backends.sizes")
+    solvers = {"fairsearch.allocators.local_search", *(f"fairsearch.solving.{part}" for part in parts)}
     proof = tmp_path / "proof.json"
     fairsearch.save(fairsearch.solve(CYCLE, certify=True).certificate, proof)
     for arguments, unwanted in [
-        (["--help"], heavy | {"numpy"}),
-        (["verify", proof], heavy | {"numpy"}),
-        (["solve", CYCLE], heavy),
+        (["--help"], heavy | aside | {"numpy"}),
+        (["verify", proof], heavy | aside | texts | {"numpy", "rich", "fairsearch.solving"}),
+        (["solve", CYCLE], heavy | aside | texts | solvers),
+        (["solve", CYCLE, "--c", 1], heavy | aside | texts | solvers),
         (["check", CYCLE, proof], heavy),
     ]:
         code, modules, _ = imported_by(*arguments)
-        assert (code, modules & unwanted) == (0, set())
+        assert (code, modules & unwanted) == (0, set()), arguments
+
+
+def test_ctrl_c_while_the_command_line_loads_gives_no_traceback(tmp_path):
+    (tmp_path / "ctypes.py").write_text("raise KeyboardInterrupt")  # The first import of cli/main.py.
+    done = run("--version", cwd=tmp_path)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "")
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fairsearch.formats.documents import has_own_keys
 from fairsearch.formats.tables.cells import are_ids
 from fairsearch.formats.tables.grid import Grid
 from fairsearch.formats.tables.headings import (
@@ -108,7 +109,7 @@ def _listed_columns(source: Any, reading: Reading) -> Columns | None:
         # As in values by agent, an item that a row does not list is worth 0.
         absent = {heading: None if role(str(heading)) else 0 for heading in headings}
         return [(heading, [row.get(heading, absent[heading]) for row in source]) for heading in headings]
-    if not isinstance(source, Mapping) or {"values", "valuations", "model", "version"} & set(source):
+    if not isinstance(source, Mapping) or has_own_keys(source):
         return None
     parts = list(source.values())
     by_name = False
