@@ -7,6 +7,7 @@ from itertools import combinations, islice, pairwise
 
 import numpy as np
 
+from fairsearch.fairness.constraints import exceeded
 from fairsearch.model.arrays import Array, holding
 from fairsearch.model.reduction import Reduced
 from fairsearch.solving.backends.bundles.search import Listing
@@ -37,12 +38,13 @@ def every_fair(question: Question) -> Iterator[Array] | None:
 
 
 def fair_among(question: Question, batch: Array) -> Array:
-    """Which of the allocations `[allocation, agent, type]` the notion's rule accepts."""
+    """Which of the allocations `[allocation, agent, type]` the notion's rule and the constraints accept."""
     (row, own, other), notion = question.tests.T, question.fairness.notion
     count, agents, types = batch.shape
     parts = notion.parts(question.reduced.rows, batch.reshape(count * agents, types), question.c)
     mine, theirs = (part.reshape(len(part), count, agents, part.shape[2]) for part in parts)
-    return np.asarray(notion.content(mine[:, :, own, row], theirs[:, :, other, row]).all(axis=1))
+    content = notion.content(mine[:, :, own, row], theirs[:, :, other, row]).all(axis=1)
+    return np.asarray(content & question.admits(batch))
 
 
 def _splits(copies: int, agents: int, most: int) -> Iterator[list[list[int]]]:
@@ -84,6 +86,8 @@ def walk(question: Question) -> Iterator[Array]:
             for start in range(0, len(batch), step):
                 grown = np.repeat(batch[start : start + step], len(splits), axis=0)
                 grown[:, :, kind] = np.tile(reduced.counts(splits), (len(grown) // len(splits), 1))
+                if question.constraints:
+                    grown = grown[~exceeded(question.constraints, grown).any(axis=1)]
                 sums = grown @ rows.T
                 yield grown[(sums[:, other, row] - sums[:, own, row] <= relief).all(axis=1)]
 

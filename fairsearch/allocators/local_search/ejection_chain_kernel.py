@@ -20,6 +20,7 @@ from fairsearch.allocators.local_search.envy_tables import (
     exchange,
     load_after,
     mirror_of,
+    permits,
     raise_weight,
     relieves,
     set_membership,
@@ -122,7 +123,7 @@ def _try_agent(tables: Tables, ledger: Ledger, agent: int, entry: int, kind: int
                 tables, entry, gain[at + leaving * slots], gain[at + arriving * slots]
             ):
                 change += load_after(tables, agent, leaving, arriving)
-                if change < best.change:
+                if change < best.change and permits(tables, agent, leaving, arriving):
                     best = Move(change, agent, leaving, arriving)
     return best
 

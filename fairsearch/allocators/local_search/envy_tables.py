@@ -33,6 +33,17 @@ class Subset(Record):
     size: Variable = 0
 
 
+class Limits(Record):
+    """Side constraints, which every bundle meets at every step. The arrays are empty if there are none."""
+
+    active: int
+    least: Longs  # [agent, type]: the fewest copies that the agent may hold.
+    most: Longs  # [agent, type]
+    sizes: Longs  # [agent, 2]: the fewest and the most items in its bundle.
+    rivals: Longs  # For one type after another, those that must stay apart from it.
+    first_rival: Longs  # [type]: where its rivals start. They end where the next type's start.
+
+
 class Tables(Record):
     """An allocation, and the state of each comparison. Entry agent * slots + slot is that agent's slot."""
 
@@ -59,6 +70,7 @@ class Tables(Record):
     load: Floats  # [agent]: the penalty of the comparisons that it is part of.
     top: Floats  # Room for the c + 1 largest contributions to one envy.
     random: Longs  # The state of the random numbers.
+    limits: Limits
     steps: Variable = 0  # How many have been taken.
     started: Variable = 0  # Whether the excesses have been worked out.
 
@@ -103,6 +115,26 @@ def excess_after(
 def relieves(tables: Tables, entry: int, leaving: np.float32, arriving: np.float32) -> bool:
     """Whether the excess falls if one contribution replaces another."""
     return bool(excess_after(tables, tables.rule, entry, leaving, arriving) < tables.excess[entry])
+
+
+def permits(tables: Tables, agent: int, leaving: int, arriving: int) -> bool:
+    """Whether the agent's bundle still meets the side constraints if it exchanges these types."""
+    limits, counts, first, blank = tables.limits, tables.counts, agent * tables.types, tables.blank
+    if not limits.active:
+        return True
+    if leaving != blank and counts[first + leaving] <= limits.least[first + leaving]:
+        return False
+    if arriving != blank:
+        if counts[first + arriving] >= limits.most[first + arriving]:
+            return False
+        for place in range(limits.first_rival[arriving], limits.first_rival[arriving + 1]):
+            if counts[first + limits.rivals[place]] > (limits.rivals[place] == leaving):
+                return False
+    size = -1 if leaving == blank else -2  # Without the blank, and what leaves.
+    size += 0 if arriving == blank else 1
+    for place in range(first, first + tables.kinds[agent]):
+        size += counts[first + tables.held[place]]
+    return bool(limits.sizes[2 * agent] <= size <= limits.sizes[2 * agent + 1])
 
 
 def contributions(tables: Tables, agent: int, entry: int) -> int:

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairsearch.allocators.baselines import spread_evenly as spread_evenly
+from fairsearch.allocators.baselines import spread_evenly
+from fairsearch.allocators.constrained import deal_within, ranges_of, rivals_of
 from fairsearch.allocators.local_search.ejection_chain_kernel import Ledger, ejection_chain
-from fairsearch.allocators.local_search.envy_tables import HUGE, LARGEST, LEAST, LINEAR, NONE, Subset, Tables
+from fairsearch.allocators.local_search.envy_tables import HUGE, LARGEST, LEAST, LINEAR, NONE, Limits, Subset, Tables
 from fairsearch.allocators.local_search.swap_kernel import swap_search
 from fairsearch.model.arrays import Array
 from fairsearch.model.envy import grade, least_c
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import Reduced
 from fairsearch.runtime.compiling.native import native
+from fairsearch.verifier.constraints import Constraints
 
 _PRECISION_BITS = 20  # Leaves room for sums of several values within float32's 24 exact bits.
 _MOVABLE_ROUNDS = 256  # Beyond this many copies a head, the rest of a type stays evenly split.
@@ -21,18 +23,23 @@ _MAX_TABLE = 300_000_000
 _FLOATS_PER_ENTRY = 6
 _MAX_C = 1_000_000
 _MAX_EXCHANGES = 20_000
+_MAX_CONSTRAINED_ITEMS = 2**24  # Under constraints every copy may move, and floats must count them.
 
 
 class LocalSearch:
-    """A search by swaps, for one c at a time. It keeps its place between calls to `run`."""
+    """A search by swaps, for one c at a time. It keeps its place between calls to `run`.
 
-    def __init__(self, reduced: Reduced, fairness: Fairness, seed: int) -> None:
-        self._reduced, self._fairness = reduced, fairness
+    Under `constraints`, which are by type, it must first be aimed from an allocation that meets them.
+    """
+
+    def __init__(
+        self, reduced: Reduced, fairness: Fairness, seed: int, constraints: Constraints | None = None
+    ) -> None:
+        self._reduced, self._fairness, self._constraints = reduced, fairness, constraints
         self._random = random.Random(seed)
-        self._fixed = reduced.counts(
-            [[max(0, copies // reduced.agents - _MOVABLE_ROUNDS) for copies in reduced.copies]]
-            * reduced.agents
-        )
+        self._start: Array | None = None
+        fixed = [0 if constraints else max(0, k // reduced.agents - _MOVABLE_ROUNDS) for k in reduced.copies]
+        self._fixed, self._limits = reduced.counts([fixed] * reduced.agents), _limits(reduced, constraints)
         rows, judges = _rounded(reduced.rows), reduced.judges(fairness)
         n, _, self._depth = judges.shape
         slots = 2 * n * self._depth
@@ -44,7 +51,9 @@ class LocalSearch:
         self._unit = np.maximum(np.abs(self._gain).max(axis=1) / 2, 1)
 
     @staticmethod
-    def fits(reduced: Reduced, fairness: Fairness) -> bool:
+    def fits(reduced: Reduced, fairness: Fairness, constraints: Constraints | None = None) -> bool:
+        if constraints and sum(reduced.copies) > _MAX_CONSTRAINED_ITEMS:
+            return False
         n, types = reduced.agents, reduced.types + 1
         slots, tables = 2 * n * reduced.judges(fairness).shape[2], 1 if fairness.consensus else n
         return slots * (tables * types + _FLOATS_PER_ENTRY * n) <= _MAX_TABLE
@@ -52,10 +61,18 @@ class LocalSearch:
     def aim(self, c: int, start: Array | None = None) -> None:
         """Look for this c from now on, beginning at `start` or at a fresh even split."""
         if start is None or (start < self._fixed).any():
-            start = spread_evenly(self._reduced, self._random.getrandbits(62))
+            start = self._fresh_start(self._random.getrandbits(62))
+        self._start = start
         counts = np.ones((self._reduced.agents, self._reduced.types + 1), np.int32)  # The last is the blank.
         counts[:, :-1] = start - self._fixed
         self._c, self._tables = c, self._tables_for(min(c, _MAX_C), counts)
+
+    def _fresh_start(self, seed: int) -> Array:
+        if not self._constraints:
+            return spread_evenly(self._reduced, seed)
+        dealt = deal_within(self._reduced, self._constraints, seed)
+        assert self._start is not None
+        return self._start if dealt is None else dealt
 
     def _tables_for(self, c: int, counts: Array) -> Tables:
         (n, types), slots = counts.shape, self._gain.shape[2]
@@ -91,6 +108,7 @@ class LocalSearch:
             load=np.zeros(n, np.float32),
             top=np.zeros(c + 1, np.float32),
             random=np.array([self._random.getrandbits(62)], np.int64),
+            limits=self._limits,
         )
 
     def _envy(self, counts: Array) -> Array:
@@ -144,11 +162,12 @@ def descend(
     start: Array,
     steps: int,
     method: type[LocalSearch] = LocalSearch,
+    constraints: Constraints | None = None,
 ) -> Iterator[Array]:
     """Allocations of ever smaller c, down to that of `fairness`, until `steps` steps bring no better one."""
-    if not LocalSearch.fits(reduced, fairness):
+    if not LocalSearch.fits(reduced, fairness, constraints):
         return
-    search = method(reduced, fairness, seed)
+    search = method(reduced, fairness, seed, constraints)
     c = least_c(reduced, start, fairness)
     leap = True
     while c > fairness.c:
@@ -162,6 +181,22 @@ def descend(
             return
         else:
             leap = False
+
+
+def _limits(reduced: Reduced, constraints: Constraints | None) -> Limits:
+    if not constraints:
+        none = np.zeros(0, np.int64)
+        return Limits(active=0, least=none, most=none, sizes=none, rivals=none, first_rival=none)
+    least, most = (np.pad(ends, ((0, 0), (0, 1))) for ends in ranges_of(constraints, reduced))
+    rivals = rivals_of(constraints, reduced.types)
+    return Limits(
+        active=1,
+        least=least,
+        most=most,
+        sizes=np.array(constraints.sizes, np.int64),
+        rivals=np.array([other for others in rivals for other in others], np.int64),
+        first_rival=np.cumsum([0, *map(len, rivals)]),
+    )
 
 
 def _empty_subset(bound: int) -> Subset:

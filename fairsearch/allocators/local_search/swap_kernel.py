@@ -18,6 +18,7 @@ from fairsearch.allocators.local_search.envy_tables import (
     load_after,
     mirror_of,
     penalty,
+    permits,
     raise_weight,
     relieves,
     slot_of,
@@ -72,7 +73,8 @@ def _best_swap(tables: Tables, entry: int) -> Swap:
         given, taken = _draw_type(tables, agent), _draw_type(tables, partner)
         at = contributions(tables, agent, ours)
         lost, gained = tables.gain[at + given * tables.slots], tables.gain[at + taken * tables.slots]
-        if agent != partner and given != taken and relieves(tables, ours, lost, gained):
+        helps = agent != partner and given != taken and relieves(tables, ours, lost, gained)
+        if helps and permits(tables, agent, given, taken):
             best = _try_partners(tables, agent, partner, given, taken, best)
     return best
 
@@ -92,7 +94,7 @@ def _try_partners(tables: Tables, agent: int, partner: int, given: int, taken: i
         if holds and own - load[partner] < best.change:
             change = load_after(tables, partner, taken, given)
             change += own - load[partner] + _correction(tables, agent, partner, given, taken)
-            if change < best.change:
+            if change < best.change and permits(tables, partner, taken, given):
                 best = Swap(change, agent, partner, given, taken)
             tried += 1
         if own >= best.change or tried == _PARTNERS or tables.totals[taken] < 2:

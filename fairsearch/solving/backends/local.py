@@ -26,7 +26,8 @@ class Restarts:
         rounds, turn = divmod(self._runs, len(self._methods))
         self._runs += 1
         if not rounds:
-            self._searches.append(self._methods[turn](question.reduced, question.fairness, question.seed))
+            method = self._methods[turn]
+            self._searches.append(method(question.reduced, question.fairness, question.seed, question.constraints))
         self._searches[turn].aim(question.c, None if rounds else question.start)
         counts = self._searches[turn].run(_FIRST_STEPS * question.reduced.agents * _luby(rounds + 1))
         return None if counts is None else Verdict("local", counts)
@@ -44,7 +45,8 @@ def decide(question: Question) -> Verdict | None:
 
 
 def obstacle(question: Question) -> str | None:
-    return None if LocalSearch.fits(question.reduced, question.fairness) else "its tables would be too large"
+    fits = LocalSearch.fits(question.reduced, question.fairness, question.constraints)
+    return None if fits else "its tables would be too large"
 
 
-BACKEND = Backend(decide, obstacle, module="llvmlite.binding", complete=False, any_notion=True)
+BACKEND = Backend(decide, obstacle, module="llvmlite.binding", complete=False, any_notion=True, any_constraints=True)

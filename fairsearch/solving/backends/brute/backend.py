@@ -15,7 +15,7 @@ from fairsearch.solving.backends.brute import kernel
 from fairsearch.solving.enumeration import allocations_log10, walk
 from fairsearch.solving.question import Backend, Question, Verdict
 
-__all__ = ["BACKEND", "Enumeration", "allocations_log10", "decide", "glance", "obstacle"]
+__all__ = ["BACKEND", "Enumeration", "allocations_log10", "decide", "glance", "obstacle", "suits_kernel"]
 
 _MAX_TABLE = 20_000_000
 _PYTHON_WORK = 150_000  # Comparisons that plain Python gets through in the time a kernel takes to load.
@@ -111,8 +111,12 @@ def _width(question: Question) -> int:
     return max(1, n * (n - 1) * question.reduced.judges(question.fairness).shape[2])
 
 
+def suits_kernel(question: Question) -> bool:
+    """The kernel knows neither EFX nor side constraints."""
+    return question.fairness.notion.graded and not question.constraints
+
+
 def _by_walk(question: Question) -> Verdict:
-    """For EFX, which the kernel does not know."""
     return Verdict("brute", next((batch[0] for batch in walk(question) if len(batch)), None))
 
 
@@ -120,7 +124,7 @@ def glance(question: Question) -> Verdict | None:
     """A few milliseconds of search in plain Python, which settle a tiny instance."""
     if 4 * _width(question) * (sum(question.reduced.copies) + 1) ** 2 > _PYTHON_WORK:
         return None
-    if not question.fairness.notion.graded:
+    if not suits_kernel(question):
         work = allocations_log10(question.reduced) + math.log10(_width(question))
         return _by_walk(question) if work <= math.log10(_PYTHON_WORK) else None
     # Among many allocations, one that is not found almost at once is found sooner by a kernel.
@@ -129,7 +133,7 @@ def glance(question: Question) -> Verdict | None:
 
 
 def decide(question: Question) -> Verdict:
-    verdict = glance(question) if question.fairness.notion.graded else _by_walk(question)
+    verdict = glance(question) if suits_kernel(question) else _by_walk(question)
     if verdict is None:
         enumeration = Enumeration(question, compiled=True)
         while (verdict := enumeration.run(_NODES_PER_CALL)) is None:
@@ -143,4 +147,4 @@ def obstacle(question: Question) -> str | None:
     return None
 
 
-BACKEND = Backend(decide, obstacle, any_notion=True)
+BACKEND = Backend(decide, obstacle, any_notion=True, any_constraints=True)
