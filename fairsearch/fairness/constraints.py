@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from fairsearch.fairness.notion import Notion
+from fairsearch.model.fairness import Fairness
 from fairsearch.model.arguments import whole
 from fairsearch.model.arrays import Array
 from fairsearch.model.errors import InputError, brief
 from fairsearch.model.instance import Instance
 from fairsearch.model.values import is_list, plain
-from fairsearch.verifier.constraints import Constraints, read_constraints
+from fairsearch.verifier.constraints import Constraints, balanced, read_constraints
 
 Stated = dict[str, Any]  # As a result and a certificate's claim hold them.
 
@@ -44,6 +46,29 @@ def by_item(instance: Instance, stated: Stated | None) -> Constraints | None:
         {name: k for k, name in enumerate(names)} for names in (instance._holders, instance.items)
     )
     return read_constraints(stated, holders, items, sum(instance.copies))
+
+
+def envy_part(
+    instance: Instance, notion: Notion, constraints: Constraints | None
+) -> tuple[Fairness, Constraints | None]:
+    """The EF-c or EFX that a notion joins to the rest, and the constraints with any balanced sizes.
+
+    Where it joins none, the c is so large that every allocation is EF-c.
+    """
+    parts, items = notion._joined, sum(instance.copies)
+    if parts is None:
+        return Fairness(items), constraints
+    within = balanced(constraints, len(instance._holders), items) if parts.balanced else constraints
+    return Fairness.checked(parts.c, False, parts.notion), within
+
+
+def simplified(
+    instance: Instance, fairness: Fairness | Notion, constraints: Constraints | None
+) -> tuple[Fairness | Notion, Constraints | None]:
+    """The same question without a text, if the text is no more than "ef1 and balanced" or the like."""
+    if isinstance(fairness, Notion) and (parts := fairness._joined) and not parts.needs_text:
+        return envy_part(instance, fairness, constraints)
+    return fairness, constraints
 
 
 def admitted(constraints: Constraints, counts: Array) -> Array:

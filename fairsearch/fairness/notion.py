@@ -255,10 +255,6 @@ def result_name(notion: object, fairness: Fairness | Notion) -> str:
     return f"{fairness} as a text" if is_fast(str(fairness)) else str(fairness)
 
 
-def joined_envy(parts: Joined) -> Fairness:
-    return Fairness.checked(parts.c, False, parts.notion)
-
-
 def as_notion(fairness: Fairness | Notion) -> Notion:
     """EF-c and EFX as texts."""
     if isinstance(fairness, Notion):

@@ -38,7 +38,8 @@ class Failure:
 
 def failures_of(instance: Instance, notion: Notion, counts: Array, sweep: Sweep) -> tuple[Failure, ...]:
     """None at all if the allocation meets the notion."""
-    run, holders, root = Interpreter(world_of(instance), sweep=sweep), holders_of(counts), notion.program.root
+    run = Interpreter(world_of(instance, notion), sweep=sweep)
+    holders, root = holders_of(counts), notion.program.root
     with as_input_errors():
         if run.holds(notion.program, holders):
             return ()

@@ -15,14 +15,14 @@ _MAX_VALUES = 100_000
 
 def simple(instance: Instance) -> Iterator[tuple[str, Array]]:
     yield "round-robin", baselines.round_robin(instance)
-    for name in ("welfare", "impact")[: 1 + (instance.impact is not None)]:
+    for name in ["welfare"] * (instance.model != "asymmetric") + ["impact"] * (instance.impact is not None):
         yield name, greedy(instance, objective_table(instance, name)[0])
 
 
 def efficient(instance: Instance, seed: int) -> Iterator[tuple[str, Array]]:
     """Those with the greatest weighted welfare, as the weights shift towards whoever is left behind."""
     shape = len(instance.agents), len(instance._holders), len(instance.items)
-    if np.prod(shape) > _MAX_VALUES:
+    if np.prod(shape) > _MAX_VALUES or instance.model == "asymmetric":
         return
     gains = np.zeros(shape)
     for i, (holders, table) in enumerate(utility_tables(instance)):

@@ -2,13 +2,19 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any, TypeVar
 
 import numpy as np
 
+from fairsearch.verifier.notions.words import World
+from fairsearch.fairness.constraints import admitted, envy_part
+from fairsearch.verifier.constraints import Constraints
+from fairsearch.verifier.notions.joined import Joined
+from fairsearch.verifier.notions.linearising import Labels
+from fairsearch.verifier.model import Model
 from fairsearch.fairness.notion import Notion
 from fairsearch.fairness.worlds import counts_of, holders_of, world_of
 from fairsearch.model.allocation import named
@@ -17,22 +23,23 @@ from fairsearch.model.errors import InputError
 from fairsearch.model.instance import Instance
 from fairsearch.solving import linear
 from fairsearch.solving.backends.cadical import solve_with_proof
-from fairsearch.solving.question import Verdict
+from fairsearch.solving.question import Question, Verdict
 from fairsearch.solving.texts import guesses
 from fairsearch.solving.texts.modelling import ModellingSweep, Refinement, is_linear
 from fairsearch.verifier.budget import prover_steps
 from fairsearch.verifier.cnf import encode
-from fairsearch.verifier.notions.blocks import Labelling
+from fairsearch.verifier.notions.blocks import Labelling, labellings
 from fairsearch.verifier.notions.frame import Frame
 from fairsearch.verifier.notions.interpreter import Interpreter, Overwork
-from fairsearch.verifier.notions.proofs import Posed
+from fairsearch.verifier.notions.proofs import Posed, rest_of
 from fairsearch.verifier.notions.sweep import MAX_WORK
 from fairsearch.verifier.notions.syntax import Mistake
-from fairsearch.verifier.notions.terms import Term, Value
+from fairsearch.verifier.notions.terms import Binder, Term, Truth, Value
 from fairsearch.verifier.reading import TooLarge
 
 T = TypeVar("T")
 _NO_LIMIT = 10**30
+_MAX_SWEPT = 10**13  # Allocations. With more, no text is worth spelling out for a sweep.
 
 
 @dataclass(frozen=True)
@@ -45,13 +52,14 @@ class TextVerdict:
 
 @dataclass
 class TextQuestion:
-    """Under a time limit, a sweep is `timed` and its work has no other bound."""
+    """Under a time limit, a sweep is `timed` and its work has no other bound. `constraints` go by item."""
 
     instance: Instance
     notion: Notion
     seed: int = 0
     timed: bool = False
     certify: bool = False
+    constraints: Constraints | None = None
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -68,20 +76,63 @@ class TextQuestion:
         return ModellingSweep(self.seed, self.certify, _NO_LIMIT if self.timed else MAX_WORK)
 
     @cached_property
+    def world(self) -> World:
+        return world_of(self.instance, self.notion)
+
+    @cached_property
+    def run(self) -> Interpreter:
+        return Interpreter(self.world, sweep=self.sweep)
+
+    @cached_property
     def posed(self) -> Posed:
         with self._reading():
-            return Posed(world_of(self.instance), self.notion.program, self.sweep)
+            return Posed(self.world, self.notion.program, self.sweep, self.constraints)
+
+    @cached_property
+    def parts(self) -> Joined | None:
+        """The EF-c or EFX that the notion joins to some other text."""
+        parts = self.notion._joined
+        return parts if parts and parts.rest else None
+
+    @cached_property
+    def modelled(self) -> Posed:
+        """What a model takes from the text. `join_envy` adds the rest."""
+        if not self.parts:
+            return self.posed
+        with self._reading():
+            return Posed(self.world, rest_of(self.notion.program, self.parts), self.sweep, self.constraints)
+
+    def join_envy(self, model: Model, labels: Labels) -> None:
+        if self.parts:
+            envy = Question.about(self.instance, envy_part(self.instance, self.notion, None)[0])
+            type_of = {x: kind for kind, members in enumerate(envy.reduced.members) for x in members}
+            self.modelled.join_envy(model, labels, envy.problem, envy.c, type_of)
+
+    def refinement(self, test: Truth) -> Refinement:
+        """A search by a model, for a test that `modelled` has."""
+        posed = self.modelled
+        search = Refinement(self.sweep, posed.binder, posed.kinds, test, {})
+        self.join_envy(search.model, search.scope[posed.binder])
+        return search
+
+    @property
+    def sweepable(self) -> bool:
+        world = self.world
+        if labellings(Binder(len(world.kinds), world.holders), world.kinds) > _MAX_SWEPT:
+            return False
+        return self.sweep.feasible(self.posed.binder, self.posed.kinds, (self.posed.not_false,))
 
     def frames(self, *others: Value) -> Iterator[Frame]:
         posed = self.posed
         return self.sweep.frames(posed.binder, posed.kinds, (posed.true, *others), {})
 
-    def meets(self, holders: Labelling, run: Interpreter | None = None) -> bool:
+    def meets(self, holders: Labelling) -> bool:
         """By the text's meaning for numbers, which no search uses."""
-        run = run or self.posed.run
-        run.terms.budget.spent = 0
+        if self.constraints and not admitted(self.constraints, counts_of(self.instance, holders)).all():
+            return False
+        self.run.terms.budget.spent = 0
         with self._reading():
-            return run.outcome(self.notion.program, holders).true is True
+            return self.run.outcome(self.notion.program, holders).true is True
 
     def counts(self, holders: Labelling) -> Array:
         if not self.meets(holders):
@@ -94,7 +145,7 @@ class TextQuestion:
             held = named(self.instance, counts_of(self.instance, faulty))
             shown = "; ".join(f"{holder}: {', '.join(bundle) or '-'}" for holder, bundle in held.items())
             with self._reading():
-                complaint = min(self.posed.run.outcome(self.notion.program, faulty).faults)
+                complaint = min(self.run.outcome(self.notion.program, faulty).faults)
             raise InputError(f"{complaint}. It happens for the allocation {shown:.200}")
 
     def sweep_faults(self) -> None:
@@ -102,11 +153,10 @@ class TextQuestion:
         faulty = posed.run.terms.some(posed.faults.values())
         self.require_value(self.sweep.passing(posed.binder, posed.kinds, faulty, {}))
 
-    def objective(self, gains: Array) -> Value:
-        pairs = zip(self.posed.kinds, self.posed.allocation)
-        return self.posed.run.terms.combined(
-            (int(gains[j, x]), held) for x, cases in pairs for held, j in cases
-        )
+    @staticmethod
+    def objective(posed: Posed, gains: Array) -> Value:
+        pairs = zip(posed.kinds, posed.allocation)
+        return posed.run.terms.combined((int(gains[j, x]), held) for x, cases in pairs for held, j in cases)
 
     def found(self, by: str, counts: Array | None, refutation: dict[str, Any] | None = None) -> TextVerdict:
         work = self.sweep.budget
@@ -129,19 +179,18 @@ def within_limits(search: Callable[[], Iterator[T]]) -> Iterator[T | TooLarge]:
 
 
 def by_guessing(question: TextQuestion, tried: Iterable[tuple[str, Array]]) -> Iterator[TextVerdict]:
-    run = Interpreter(world_of(question.instance), sweep=question.sweep)
     for name, counts in tried:
-        if question.meets(holders_of(counts), run):
+        if question.meets(holders_of(counts)):
             yield question.found(name, counts)
             return
 
 
 def by_sweep(question: TextQuestion, alone: bool = True) -> Iterator[TextVerdict]:
     """Unless it is `alone`, it leaves to a model what it has no hope of finishing."""
-    posed, sweep = question.posed, question.sweep
-    feasible = sweep.feasible(posed.binder, posed.kinds, (posed.not_false,))
-    if not alone and not feasible and is_linear(posed.not_false):
+    feasible = question.sweepable
+    if not alone and not feasible and is_linear(question.modelled.not_false):
         return
+    posed, sweep = question.posed, question.sweep
     if (holders := sweep.passing(posed.binder, posed.kinds, posed.true, {})) is not None:
         yield question.found("brute", question.counts(holders))
         return
@@ -149,37 +198,33 @@ def by_sweep(question: TextQuestion, alone: bool = True) -> Iterator[TextVerdict
     yield question.found("brute", None, {"sweep": True} if feasible else None)
 
 
-def by_feasible_sweep(question: TextQuestion) -> Iterator[TextVerdict]:
-    return by_sweep(question, alone=False)
-
-
 def by_guesses_and_sweep(question: TextQuestion) -> Iterator[TextVerdict]:
     first = by_guessing(question, guesses.simple(question.instance))
     last = by_guessing(question, guesses.efficient(question.instance, question.seed))
-    return islice(chain(first, by_feasible_sweep(question), last), 1)
+    return islice(chain(first, by_sweep(question, alone=False), last), 1)
 
 
 def by_model(question: TextQuestion) -> Iterator[TextVerdict]:
-    posed = question.posed
+    posed = question.modelled
     if not is_linear(posed.not_false):
         raise TooLarge("the notion is not linear in the allocation")
-    search = Refinement(question.sweep, posed.binder, posed.kinds, posed.true, {})
+    search = question.refinement(posed.true)
     holders, by = search.solution(), linear.solver_for(search.model)
     if holders is None and posed.faults:
-        question.require_value(
-            Refinement(question.sweep, posed.binder, posed.kinds, posed.not_false, {}).solution()
-        )
+        question.require_value(question.refinement(posed.not_false).solution())
     yield question.found(by, None if holders is None else question.counts(holders))
     if holders is None and question.certify and not question.sweep.relied_on:
         # The verifier's formula comes from an interpreter that has done nothing else.
-        yield from by_sat(TextQuestion(question.instance, question.notion, question.seed, False, True))
+        yield from by_sat(replace(question, timed=False))
 
 
 def by_sat(question: TextQuestion) -> Iterator[TextVerdict]:
-    binder, (formula, numbers) = question.posed.binder, encode(question.posed.model)
+    binder, (linearised, labels) = question.modelled.binder, question.modelled.linearised()
+    question.join_envy(linearised.model, labels)
+    formula, numbers = encode(linearised.model)
     outcome = solve_with_proof(formula.finished(), question.seed)
     if outcome.true is None:
-        yield question.found("sat", None, {"lrat": outcome.proof})
+        yield question.found("sat", None, {"joined" if question.parts else "lrat": outcome.proof})
         return
     flags = np.array([outcome.value(number) for number in numbers[: binder.positions * binder.labels]])
     holders = tuple(flags.reshape(-1, binder.labels).argmax(axis=1).tolist())
@@ -191,15 +236,15 @@ def by_sat(question: TextQuestion) -> Iterator[TextVerdict]:
 
 def every_fair(question: TextQuestion, wanted: int | None) -> Iterator[tuple[int, list[Array]]]:
     """For each block, how many allocations are fair and, until so many are sent, those allocations."""
-    posed, sent = question.posed, 0
-    if question.sweep.feasible(posed.binder, posed.kinds, (posed.not_false,)):
+    if question.sweepable:
         question.sweep_faults()
-    elif is_linear(posed.true) and not posed.faults:
-        search = Refinement(question.sweep, posed.binder, posed.kinds, posed.true, {})
+    elif is_linear(question.modelled.true) and not question.modelled.faults:
+        search = question.refinement(question.modelled.true)
         while (holders := search.solution()) is not None:
             yield 1, [question.counts(holders)]
             search.exclude(holders)
         return
+    posed, sent = question.posed, 0
     faulty = posed.run.terms.some(posed.faults.values())
     for frame in question.frames(faulty):
         left = frame.slices.full
@@ -216,9 +261,9 @@ def every_fair(question: TextQuestion, wanted: int | None) -> Iterator[tuple[int
 
 def best_by_sweep(question: TextQuestion, gains: Array, reached: int) -> Iterator[tuple[str, Array | int]]:
     """Fair allocations that gain ever more, and last the greatest gain."""
-    objective, posed = question.objective(gains), question.posed
-    if not question.sweep.feasible(posed.binder, posed.kinds, (posed.true,)) and is_linear(posed.true):
+    if not question.sweepable and is_linear(question.modelled.true):
         return
+    objective, posed = question.objective(question.posed, gains), question.posed
     for frame in question.frames(objective):
         while mask := frame.mask(posed.true, frame.above(1, objective, reached, frame.slices.full), one=True):
             best, cases = next(frame.slices.values(frame.vector(objective, mask), mask))
@@ -228,9 +273,9 @@ def best_by_sweep(question: TextQuestion, gains: Array, reached: int) -> Iterato
 
 
 def best_by_model(question: TextQuestion, gains: Array, reached: int) -> Iterator[tuple[str, Array | int]]:
-    objective, posed = question.objective(gains), question.posed
+    objective, posed = question.objective(question.modelled, gains), question.modelled
     if isinstance(objective, Term) and is_linear(posed.true):
-        search = Refinement(question.sweep, posed.binder, posed.kinds, posed.true, {})
+        search = question.refinement(posed.true)
         search.number(objective, search.scope)
         first, by = search.solution(), linear.solver_for(search.model)
         assert first is not None

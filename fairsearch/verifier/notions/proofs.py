@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..budget import paid
@@ -63,12 +62,8 @@ class Posed:
             for x, y in constraints.apart:
                 yield terms.some(terms.at_most(count(holder, item), int(x == y)) for item in (x, y))
 
-    @cached_property
-    def model(self) -> "Model":
-        """It has no solution if the text is false for every allocation. The first variables are A's."""
-        return self.linearised()[0].model
-
     def linearised(self) -> tuple["Linearised", "Labels"]:
+        """Its model has no solution if the text is false for every allocation. The first variables are A's."""
         from .linearising import Linearised
 
         linearised = Linearised()
@@ -170,7 +165,7 @@ def _check_none(
         _check_clauses(linearised.model, record(refutation, "the refutation", ["joined"])["joined"])
     elif "lrat" in refutation:
         posed = Posed(_world(document), program, constraints=constraints)
-        _check_clauses(posed.model, record(refutation, "the refutation", ["lrat"])["lrat"])
+        _check_clauses(posed.linearised()[0].model, record(refutation, "the refutation", ["lrat"])["lrat"])
     else:
         require(record(refutation, "the refutation", ["sweep"])["sweep"] is True, "the refutation is unknown")
         posed = Posed(_world(document), program, constraints=constraints)
