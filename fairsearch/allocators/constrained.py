@@ -42,9 +42,11 @@ def deal_within(reduced: Reduced, constraints: Constraints, seed: int) -> Array 
     kinds = chance.sample(range(reduced.types), reduced.types)
     for kind in sorted(kinds, key=lambda kind: int((most[:, kind] > 0).sum()) - len(rivals[kind])):
         left = reduced.copies[kind] - int(counts[:, kind].sum())
-        free = ~counts[:, rivals[kind]].any(axis=1)
+        free = counts[:, rivals[kind]].sum(axis=1) == 0
         while left > 0:
-            room = [min(most[i, kind] - counts[i, kind], capacities[i] - size) for i, size in enumerate(sizes)]
+            room = [
+                min(most[i, kind] - counts[i, kind], capacities[i] - size) for i, size in enumerate(sizes)
+            ]
             takers = [i for i in chance.sample(range(len(room)), len(room)) if free[i] and room[i] > 0]
             if not takers:
                 return None

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from fairsearch.fairness.constraints import side_constraints, stated
 from fairsearch.fairness.notion import Notion, NotionLike, resolve, result_name
 from fairsearch.fairness.omissions import warn_of_omissions
+from fairsearch.fairness.parts import simplified
 from fairsearch.fairness.worlds import require_spellable
 from fairsearch.formats.timed import load_within
 from fairsearch.model.allocation import Allocation, named
@@ -20,7 +22,7 @@ from fairsearch.model.arrays import Array
 from fairsearch.model.errors import InputError, LoadTimeout
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
-from fairsearch.model.reduction import Reduced, reduce
+from fairsearch.model.reduction import Reduced
 from fairsearch.model.result import Result
 from fairsearch.model.status import Status
 from fairsearch.runtime.child import Task
@@ -33,6 +35,7 @@ from fairsearch.solving.answer import settle
 from fairsearch.solving.backends import local
 from fairsearch.solving.bounds import Bounds
 from fairsearch.solving.question import Question
+from fairsearch.verifier.constraints import Constraints
 from fairsearch.verifier.reading import TooLarge
 
 _SECONDS_PAST_LIMIT = 1.0  # For counting on, which often makes the count exact.
@@ -54,6 +57,7 @@ class AllocationsResult(Result):
     notion: str
     seconds: float
     allocations: tuple[Allocation, ...] | None = None
+    constraints: dict[str, Any] | None = None
 
 
 def allocations(
@@ -67,6 +71,10 @@ def allocations(
     time_limit: float | None = None,
     each: Callable[[Allocation], object] | None = None,
     progress: Reporter | None = None,
+    give: Any = None,
+    deny: Any = None,
+    apart: Any = None,
+    capacity: Any = None,
 ) -> AllocationsResult:
     """Count and list the fair allocations. Copies of an item are alike; items with different names are not.
 
@@ -80,6 +88,7 @@ def allocations(
         time_limit: seconds, after which the count is a lower bound.
         each: called with each allocation as it is found, in place of keeping them all.
         progress: called with a `Progress` as the count rises.
+        give, deny, apart, capacity: side constraints, as `solve` takes them.
 
     The status is `complete` with the exact count, or `limit` or `unknown` with a lower bound. On Ctrl-C, the
     `KeyboardInterrupt` has that result in its attribute `result`. `pandas.DataFrame(result.allocations)` has
@@ -101,17 +110,20 @@ def allocations(
     take = None if count else each or kept.append
 
     wanted, report = 0 if count else limit, reporter(progress)
+    constraints: Constraints | None = None
 
     def listed(loaded: Instance) -> tuple[int, Status]:
         warn_of_omissions(loaded, fairness)
-        if isinstance(fairness, Notion):
-            require_spellable(loaded)
-            task = partial(_text_batches, loaded, fairness, deadline.end < math.inf, wanted)
+        fair, within = simplified(loaded, fairness, constraints)
+        if isinstance(fair, Notion):
+            require_spellable(loaded, fair)
+            task = partial(_text_batches, loaded, fair, within, deadline.end < math.inf, wanted)
             return _listed(loaded, task, None, limit, deadline, take, report)
         # Single items of one type are counted by a formula. Items with copies stay apart.
-        reduced = reduce(loaded, [x if copies > 1 else -1 for x, copies in enumerate(loaded.copies)])
-        task = partial(_batches, loaded, Question(reduced, fairness), wanted)
-        return _listed(loaded, task, reduced, limit, deadline, take, report)
+        labels = [x if copies > 1 else -1 for x, copies in enumerate(loaded.copies)]
+        question = Question.about(loaded, fair, constraints=within, labels=labels)
+        task = partial(_batches, loaded, question, wanted)
+        return _listed(loaded, task, question.reduced, limit, deadline, take, report)
 
     def result(total: int, status: Status) -> AllocationsResult:
         return AllocationsResult(
@@ -123,12 +135,14 @@ def allocations(
             notion=name,
             seconds=deadline.elapsed,
             allocations=None if count or each else tuple(kept),
+            **stated(constraints),
         )
 
     try:
         loaded = load_within(instance, deadline)
     except LoadTimeout:
         return result(0, Status.UNKNOWN)
+    constraints = side_constraints(loaded, give, deny, apart, capacity)
     return interruptible(deadline, lambda: result(*listed(loaded)), lambda: result(len(kept), Status.UNKNOWN))
 
 
@@ -166,11 +180,13 @@ def _listed(
     return total, Status.COMPLETE if complete and all_given else Status.LIMIT if reached else Status.UNKNOWN
 
 
-def _text_batches(instance: Instance, notion: Notion, timed: bool, wanted: int | None) -> Iterator[Any]:
+def _text_batches(
+    instance: Instance, notion: Notion, constraints: Constraints | None, timed: bool, wanted: int | None
+) -> Iterator[Any]:
     from fairsearch.solving.texts.searches import TextQuestion, every_fair
 
     with suppress(TooLarge):
-        yield from every_fair(TextQuestion(instance, notion, timed=timed), wanted)
+        yield from every_fair(TextQuestion(instance, notion, timed=timed, constraints=constraints), wanted)
         yield None
 
 
@@ -198,7 +214,7 @@ def _fair_allocations(instance: Instance, question: Question) -> Iterator[Array]
     if enumeration.allocations_log10(question.reduced) > enumeration.WALKABLE_LOG10:
         bounds = Bounds(question, question.c)
         settle(instance, bounds, Deadline.after(None))
-        if bounds.lower > question.c:
+        if bounds.impossible or bounds.lower > question.c:
             return
         if bounds.settled and bounds.best and (first := bounds.best.counts) is not None:
             yield first[None]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fairsearch.fairness.constraints import breaches, side_constraints, stated
 from fairsearch.fairness.notion import Notion, NotionLike, resolve, result_name
 from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.fairness.witnesses import Failure, failures_of
@@ -53,6 +54,8 @@ class CheckResult(Result):
     decided in time; if false, the allocation `dominating` shows it. `decided_by` names the method on whose
     word an answer rests, unless it is `welfare`: no allocation has more. Even `c` is None if time ran out
     while the instance was loading.
+
+    `broken` says in words how the allocation breaks the side `constraints`. If it does, `fair` is false.
     """
 
     c: int
@@ -66,6 +69,8 @@ class CheckResult(Result):
     decided_by: str | None = None
     utilities: dict[str, Exact] | None = None
     failures: tuple[Failure, ...] = ()
+    constraints: dict[str, Any] | None = None
+    broken: tuple[str, ...] = ()
 
 
 def check(
@@ -77,6 +82,10 @@ def check(
     notion: NotionLike = "ef",
     pareto: bool = False,
     time_limit: float | None = None,
+    give: Any = None,
+    deny: Any = None,
+    apart: Any = None,
+    capacity: Any = None,
 ) -> CheckResult:
     """Each agent's utility, the allocation's least c, and for each envious pair the items to remove.
 
@@ -88,6 +97,7 @@ def check(
         notion: any that `solve` takes, to say whether the allocation meets it, and if not, for whom.
         pareto: also say whether it is Pareto optimal among all allocations.
         time_limit: seconds for `pareto` or a notion's text, which can be NP-hard to decide, and for loading.
+        give, deny, apart, capacity: side constraints, as `solve` takes them.
 
     The result has no status: see `fair` and `pareto_optimal`.
 
@@ -110,12 +120,15 @@ def check(
     if pareto:
         require_utilities(instance, "pareto")
     counts = load_counts(instance, allocation)
+    if constraints := side_constraints(instance, give, deny, apart, capacity):
+        broken = tuple(breaches(instance, constraints, counts))
+        result = replace(result, fair=False if broken else None, broken=broken, **stated(constraints))
 
     def work() -> CheckResult:
         nonlocal result
         result = _with_envy(result, instance, counts, fairness, judged=c is not None or name != "ef")
         if isinstance(fairness, Notion):
-            require_spellable(instance)
+            require_spellable(instance, fairness)
             answer = call(partial(_with_notion, result, instance, counts, fairness), deadline)
             result = result if answer is None else answer
         return _with_efficiency(result, instance, counts, deadline) if pareto else result
@@ -134,7 +147,7 @@ def _with_envy(
     if isinstance(fairness, Fairness) and judged:
         past_c = ((pair.agent, pair.towards) for pair in envy if pair.c > fairness.c)
         unfair = tuple(past_c if fairness.notion.graded else _rejecting(instance, counts, fairness))
-        result = replace(result, fair=not unfair, unfair=unfair)
+        result = replace(result, fair=not (unfair or result.broken), unfair=unfair)
     return result
 
 
@@ -144,7 +157,11 @@ def _with_notion(result: CheckResult, instance: Instance, counts: Array, notion:
     failures = failures_of(instance, notion, counts, sweep := ModellingSweep())
     unfair = dict.fromkeys((failure.agent, failure.towards) for failure in failures if failure.agent)
     return replace(
-        result, fair=not failures, unfair=tuple(unfair), failures=failures, decided_by=sweep.relied_on
+        result,
+        fair=not (failures or result.broken),
+        unfair=tuple(unfair),
+        failures=failures,
+        decided_by=sweep.relied_on,
     )
 
 

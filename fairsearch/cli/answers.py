@@ -15,6 +15,10 @@ def check(
     c: Annotated[int | None, Option("--c", help="Exit with 1 unless the allocation is EF-c.")] = None,
     consensus: options.Consensus = False,
     notion: options.Notion = "ef",
+    give: options.Give = None,
+    deny: options.Deny = None,
+    apart: options.Apart = None,
+    capacity: options.Capacity = None,
     pareto: Annotated[
         bool, Option("--pareto", help="Also look for an allocation that dominates it.")
     ] = False,
@@ -32,7 +36,17 @@ def check(
 
     return waiting.run(
         lambda _: fairsearch.check(
-            file, allocation, c=c, consensus=consensus, notion=notion, pareto=pareto, time_limit=time_limit
+            file,
+            allocation,
+            c=c,
+            consensus=consensus,
+            notion=notion,
+            pareto=pareto,
+            time_limit=time_limit,
+            give=give,
+            deny=deny,
+            apart=apart,
+            capacity=capacity,
         ),
         code,
         lambda result: output.emit(result, as_json, lambda: answers.checked(result, c, pareto)),
@@ -47,6 +61,10 @@ def solve(
     ] = "auto",
     consensus: options.Consensus = False,
     notion: options.Notion = "ef",
+    give: options.Give = None,
+    deny: options.Deny = None,
+    apart: options.Apart = None,
+    capacity: options.Capacity = None,
     maximize: Annotated[
         str | None, Option(metavar="WHAT", help="The fair allocation with the greatest welfare, or impact.")
     ] = None,
@@ -74,6 +92,10 @@ def solve(
             seed=seed,
             certify=certificate is not None,
             progress=progress,
+            give=give,
+            deny=deny,
+            apart=apart,
+            capacity=capacity,
         ),
         lambda result: output.write_certificate(result.certificate, certificate, result.status),
         lambda result: output.emit(result, as_json, lambda: text(result)),

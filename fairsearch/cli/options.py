@@ -44,6 +44,12 @@ Graph = Annotated[
 Directed = Annotated[
     bool | None, Option("--directed/--undirected", help="Whether the graph's ties run one way, or both.")
 ]
+Give = Annotated[list[str] | None, Option(metavar="AGENT=ITEM", help="The agent must hold the item.")]
+Deny = Annotated[list[str] | None, Option(metavar="AGENT=ITEM", help="The agent may hold no copy of it.")]
+Apart = Annotated[list[str] | None, Option(metavar="ITEM,ITEM", help="No bundle may have both.")]
+Capacity = Annotated[
+    list[str] | None, Option(metavar="[AGENT=]K", help="At most K items in each bundle, or in that one.")
+]
 
 
 def words(given: list[str] | None) -> list[str]:

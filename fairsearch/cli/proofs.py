@@ -45,7 +45,11 @@ def export(
         int | None, Option("--c", help="How many items may be removed; the claim's own, or 1.")
     ] = None,
     consensus: options.Consensus = False,
-    notion: Annotated[str | None, Option(help="ef, ef1 or efx; the claim's own, or ef.")] = None,
+    notion: Annotated[str | None, Option(help="ef, efx, ef2 or the like; the claim's own, or ef.")] = None,
+    give: options.Give = None,
+    deny: options.Deny = None,
+    apart: options.Apart = None,
+    capacity: options.Capacity = None,
     domain: Annotated[str | None, Option(help=f"For qdimacs: {options.DOMAIN_HELP}")] = None,
     agents: options.Agents = None,
     items: Annotated[int | None, Option(help="The number of items.")] = None,
@@ -67,5 +71,9 @@ def export(
         items=items,
         max_value=max_value,
         out=out,
+        give=give,
+        deny=deny,
+        apart=apart,
+        capacity=capacity,
     )
     return output.print_text(text, out, as_json)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fairsearch.verifier.notions.proofs import needs_utilities
 from fairsearch.fairness.notion import Notion, as_input_errors
 from fairsearch.model.arrays import Array
 from fairsearch.model.instance import Instance
 from fairsearch.model.utilities import require_utilities
+from fairsearch.verifier.notions.proofs import needs_utilities
 from fairsearch.verifier.notions.words import World, require_small, spelled_out
 
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fairsearch.allocators import baselines
+from fairsearch.fairness.constraints import stated
 from fairsearch.model.allocation import Allocation, named
 from fairsearch.model.envy import least_c
 from fairsearch.model.errors import optional
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import Exact
-from fairsearch.model.reduction import reduce
 from fairsearch.model.result import Certificate, Result
 from fairsearch.model.status import Status
 from fairsearch.runtime.clock import Deadline
@@ -22,9 +22,15 @@ from fairsearch.runtime.progress import Progress, Reporter, silent
 from fairsearch.runtime.workers import call
 from fairsearch.solving.backends.brute import backend as brute
 from fairsearch.solving.bounds import Bounds, ascend
-from fairsearch.solving.question import Question
+from fairsearch.solving.question import Question, Verdict
 from fairsearch.verifier.versions import versioned
 
+if TYPE_CHECKING:
+    from fairsearch.verifier.constraints import Constraints
+
+IMPOSSIBLE = "No complete allocation meets the constraints, whether it is fair or not."
+
+_DEALS = 20
 _QUICK_VALUES = 3_000_000  # Past this, even round-robin has to keep to the time limit.
 _COMPILED_SEARCHES = ("sizes", "tallies")
 _EXPLAINING_SECONDS = 15
@@ -44,6 +50,9 @@ class SolveResult(Result):
 
     For a notion other than EF-c, `lower` is 0 and `upper` is the least c of `best_allocation`.
     Both of those are None if time ran out before any allocation had been checked, as in loading.
+
+    `constraints` has the side constraints, if there are any. If no allocation meets them, the status is
+    `none` with or without a c, and `upper` and `best_allocation` are None.
     """
 
     status: Status
@@ -65,6 +74,7 @@ class SolveResult(Result):
     impact_upper: Exact | None = None
     unconstrained_impact: Exact | None = None
     certificate: Certificate | None = None
+    constraints: dict[str, Any] | None = None
 
 
 def decide(
@@ -78,19 +88,22 @@ def decide(
     certify: bool = False,
     explained: bool = False,
     report: Reporter = silent,
+    constraints: "Constraints | None" = None,
 ) -> SolveResult:
     """`solve`, for callers whose arguments are checked. With `least`, it finds the least c.
 
     With `explained`, a refutation by search is put into words too, which takes a moment.
     """
     goal = None if least else fairness.c
-    bounds = Bounds(Question(reduce(instance), fairness, seed), goal)
+    bounds = Bounds(Question.about(instance, fairness, seed, constraints), goal)
     settle(instance, bounds, deadline, backend, report)
     result = _result(instance, bounds)
     if certify and result.status is not Status.UNKNOWN:
         result = _certified(result, instance, bounds, deadline, report)
     explanation = None
-    if result.status in (Status.NONE, Status.OPTIMAL) and bounds.refuted:
+    if bounds.impossible:
+        explanation = IMPOSSIBLE
+    elif result.status in (Status.NONE, Status.OPTIMAL) and bounds.refuted and not constraints:
         with suppress(Overdue), optional("the explanation"):
             for explanation in _explanations(instance, bounds, deadline, explained):  # noqa: B007
                 pass
@@ -100,8 +113,15 @@ def decide(
 def settle(
     instance: Instance, bounds: Bounds, deadline: Deadline, backend: str = "auto", report: Reporter = silent
 ) -> None:
-    """Move the bounds until they are settled or time is up. They then have an allocation, fair or not."""
+    """Move the bounds until they are settled or time is up. They then have an allocation, fair or not.
+
+    Under side constraints they may have none: there may be none, or no time to find one.
+    """
     try:
+        if bounds.question.constraints:
+            _offer_dealt(bounds, deadline, report)
+            if bounds.best is None:
+                return
         if backend == "auto":
             _settle_by_auto(instance, bounds, deadline, report)
         else:
@@ -111,6 +131,24 @@ def settle(
             raise
     if bounds.best is None:
         _offer_baselines(instance, bounds, deadline)
+
+
+def _offer_dealt(bounds: Bounds, deadline: Deadline, report: Reporter) -> None:
+    from fairsearch.allocators.constrained import deal_within
+
+    question = bounds.question
+    assert question.constraints is not None
+    for attempt in range(_DEALS):
+        if (
+            counts := deal_within(question.reduced, question.constraints, question.seed + attempt)
+        ) is not None:
+            return bounds.offer("dealing", counts)
+        if deadline.passed:
+            return None
+    from fairsearch.solving.portfolio import meet_constraints
+
+    report(Progress("looking for any allocation that meets the constraints"))
+    return meet_constraints(bounds, deadline)
 
 
 def _settle_by_auto(instance: Instance, bounds: Bounds, deadline: Deadline, report: Reporter) -> None:
@@ -165,48 +203,68 @@ def _offer_baselines(instance: Instance, bounds: Bounds, deadline: Deadline) -> 
 def _status(bounds: Bounds) -> Status:
     if not bounds.settled:
         return Status.UNKNOWN
+    if bounds.impossible:
+        return Status.NONE
     if bounds.goal is None:
         return Status.OPTIMAL
     return Status.NONE if bounds.lower > bounds.goal else Status.EXISTS
 
 
 def _result(instance: Instance, bounds: Bounds) -> SolveResult:
-    assert bounds.best is not None and bounds.best.counts is not None and bounds.upper is not None
     question, status, fairness = bounds.question, _status(bounds), bounds.question.fairness
-    best = named(instance, question.reduced.expand(bounds.best.counts))
-    refuted = bounds.refuted if status in (Status.NONE, Status.OPTIMAL) else None
     graded, decided = fairness.notion.graded, status is not Status.UNKNOWN
+    best: Any = None
+    upper: Any = bounds.upper
+    if bounds.best and (counts := bounds.best.counts) is not None:
+        best = named(instance, question.reduced.expand(counts))
+        upper = upper if graded else least_c(question.reduced, counts, fairness)
+    refuted = bounds.impossible or bounds.refuted if status in (Status.NONE, Status.OPTIMAL) else None
+    decider = refuted or bounds.best
     return SolveResult(
         status=status,
-        c=bounds.upper if status is Status.OPTIMAL else bounds.goal,
+        c=upper if status is Status.OPTIMAL else bounds.goal,
         consensus=fairness.consensus,
         notion=fairness.notion.name,
         lower=bounds.lower if graded else 0,
-        upper=bounds.upper if graded else least_c(question.reduced, bounds.best.counts, fairness),
+        upper=upper,
         allocation=best if bounds.goal is None or status is Status.EXISTS else None,
         best_allocation=best,
         certified=decided and (refuted is None or refuted.refutation is not None),
-        decided_by=(refuted or bounds.best).by if decided else None,
+        decided_by=decider.by if decided and decider else None,
         explanation=None,
         seconds=0.0,
+        **stated(question.constraints),
     )
+
+
+def proved(bounds: Bounds, document: dict[str, Any], deadline: Deadline) -> Verdict | None:
+    """What the bounds have refuted, with a proof; or None if there is none within the limits."""
+    from fairsearch.solving import certifying
+
+    question = bounds.question.at(bounds.lower - 1)
+    if not question.constraints:
+        assert bounds.refuted is not None
+        return certifying.checked_refutation(question, document, bounds.refuted, deadline)
+    from fairsearch.solving import constrained
+
+    return constrained.checked_refutation(bounds, document, deadline)
 
 
 def _certified(
     result: SolveResult, instance: Instance, bounds: Bounds, deadline: Deadline, report: Reporter
 ) -> SolveResult:
     """The result with its certificate, or as it was if a limit comes first."""
-    from fairsearch.solving.certifying import checked_refutation, spelled_out
+    from fairsearch.solving.certifying import spelled_out
 
     if (document := spelled_out(instance, deadline)) is None:
         return result
     proof: dict[str, Any] = {} if result.status is Status.NONE else {"allocation": result.best_allocation}
-    if result.status is not Status.EXISTS and bounds.refuted:
+    if result.status is not Status.EXISTS and (bounds.impossible or bounds.refuted):
         report(Progress("writing and checking the proof"))
-        refuted = checked_refutation(bounds.question.at(bounds.lower - 1), document, bounds.refuted, deadline)
-        if refuted is None:
+        if (refuted := proved(bounds, document, deadline)) is None:
             return result
         proof["refutation"] = refuted.refutation
         result = replace(result, certified=refuted.refutation is not None, decided_by=refuted.by)
-    claim = {"kind": result.status.value, **bounds.question.fairness.at(result.c or 0).claim()}
+    claim = {"kind": result.status.value, **bounds.question.fairness.claim(), "c": result.c}
+    claim |= stated(bounds.question.constraints)
     return replace(result, certificate=versioned(claim=claim, instance=document, proof=proof))

@@ -23,7 +23,8 @@ class Bound(NamedTuple):
 class Bounds:
     """The least c lies in lower..upper. `best` reaches upper, and `refuted` rules out lower - 1.
 
-    With a `goal`, all that matters is on which side of it the least c lies.
+    With a `goal`, all that matters is on which side of it the least c lies. If no allocation meets the
+    side constraints, there is no least c, and `impossible` refutes them.
     """
 
     question: Question
@@ -32,6 +33,7 @@ class Bounds:
     best: Verdict | None = None
     lower: int = 0
     refuted: Verdict | None = None
+    impossible: Verdict | None = None
 
     @property
     def floor(self) -> int:
@@ -40,7 +42,8 @@ class Bounds:
 
     @property
     def settled(self) -> bool:
-        return self.lower > self.floor or (self.upper is not None and self.upper <= self.floor)
+        reached = self.upper is not None and self.upper <= self.floor
+        return reached or self.lower > self.floor or self.impossible is not None
 
     def __str__(self) -> str:
         if not self.question.fairness.notion.graded:
@@ -51,7 +54,9 @@ class Bounds:
         return replace(self.question.at(self.floor), start=self.best.counts if self.best else None)
 
     def offer(self, by: str, counts: Array) -> None:
-        self.record(reached(self.question, Verdict(by, counts)))
+        """An allocation from a method that may know nothing of the constraints."""
+        if self.question.admits(counts):
+            self.record(reached(self.question, Verdict(by, counts)))
 
     def offer_even_split(self) -> None:
         self.offer("even split", spread_evenly(self.question.reduced, self.question.seed))
@@ -72,6 +77,8 @@ def reached(question: Question, verdict: Verdict) -> Bound:
     """Every allocation is checked here, in exact arithmetic, whatever its source claims."""
     if verdict.counts is None:
         return Bound(question.c, verdict)
+    if not question.admits(verdict.counts):
+        raise RuntimeError(f"internal error: {verdict.by} returned an allocation that breaks a constraint")
     return Bound(grade(question.reduced, verdict.counts, question.fairness), verdict)
 
 

@@ -18,7 +18,6 @@ from fairsearch.solving.backends.cadical import solve_with_proof
 from fairsearch.solving.bounds import Bound, Bounds
 from fairsearch.solving.farkas import contradiction
 from fairsearch.solving.question import Question, Verdict
-from fairsearch.verifier.constraints import constrained
 from fairsearch.verifier.model import allocation_model
 from fairsearch.verifier.problem import Document
 from fairsearch.verifier.refutations import refutation_formula
@@ -51,10 +50,21 @@ def decide_with_proof(question: Question) -> Verdict | None:
     return sat.decide(question)
 
 
-def checked_refutation(
-    question: Question, stated: Any, document: dict[str, Any], refuted: Verdict, deadline: Deadline
-) -> Verdict | None:
-    """A proof of what a back end has refuted, or None if there is none within the limits."""
+def checked_refutation(bounds: Bounds, document: dict[str, Any], deadline: Deadline) -> Verdict | None:
+    """A proof of what the bounds have refuted, or None if there is none within the limits."""
+    ours = bounds.question.without_constraints().problem
+    if replace(Document(document).problem, notion=ours.notion) != ours:
+        raise RuntimeError("internal error: the verifier reads the instance differently")
+    if bounds.impossible is None:
+        assert bounds.refuted is not None
+        return _race(bounds.question.at(bounds.lower - 1), bounds.refuted, deadline)
+    if bounds.impossible.refutation:
+        return bounds.impossible
+    verdict = _race(bounds.question.without_values(), bounds.impossible, deadline)
+    return verdict and under("infeasible", verdict)
+
+
+def _race(question: Question, refuted: Verdict, deadline: Deadline) -> Verdict | None:
     if refuted.refutation:
         return refuted
     with Workers(tolerant=True) as workers:

@@ -1,13 +1,13 @@
 """Runs back ends side by side in worker processes, and records the bounds on c that they establish."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from fairsearch.model.errors import InputError, warn
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.progress import Progress, Reporter, silent
 from fairsearch.runtime.workers import Ended, Workers, preload
-from fairsearch.solving import shares
+from fairsearch.solving import constrained, shares
 from fairsearch.solving.backends import cpsat, local, sat
 from fairsearch.solving.backends.brute import backend as brute
 from fairsearch.solving.backends.bundles import backend as bundles
@@ -15,7 +15,7 @@ from fairsearch.solving.backends.sizes import backend as sizes
 from fairsearch.solving.backends.tallies import backend as tallies
 from fairsearch.solving.bounds import Bounds, ascend
 from fairsearch.solving.question import Backend, Question, Verdict
-from fairsearch.solving.schedule import Start, for_envy
+from fairsearch.solving.schedule import Entry, Start, for_constraints, for_envy
 from fairsearch.solving.worker_loops import from_above
 from fairsearch.verifier.reading import TooLarge
 
@@ -54,10 +54,15 @@ def warn_of_failure(worker: str, end: Ended) -> None:
     warn(f"the solver's {worker} worker failed, and its answer is missing: {end.cause}")
 
 
-def run_auto(bounds: Bounds, deadline: Deadline, report: Reporter = silent) -> None:
+def run_auto(
+    bounds: Bounds,
+    deadline: Deadline,
+    report: Reporter = silent,
+    schedule: Callable[[Question], list[Entry]] = for_envy,
+) -> None:
     if bounds.settled:
         return
-    entries = for_envy(bounds.next_question())
+    entries = schedule(bounds.next_question())
     racing = [entry for entry in entries if entry.start is Start.RACE]
     background = [entry for entry in entries if entry.start is Start.BACKGROUND]
     with Workers(tolerant=True) as workers:
@@ -77,6 +82,15 @@ def run_auto(bounds: Bounds, deadline: Deadline, report: Reporter = silent) -> N
                     workers.start(entry.name, partial(entry.run, bounds))
 
 
+def meet_constraints(bounds: Bounds, deadline: Deadline) -> None:
+    """Give the bounds some allocation that meets the constraints, or a refutation of those."""
+    alone = Bounds(bounds.question.without_values(), 0)
+    run_auto(alone, deadline, schedule=for_constraints)
+    if alone.best and alone.best.counts is not None:
+        bounds.offer(alone.best.by, alone.best.counts)
+    bounds.impossible = alone.refuted and constrained.under("infeasible", alone.refuted)
+
+
 class _Refused(InputError):
     """A back end that was asked for by name cannot take the instance."""
 
@@ -85,10 +99,17 @@ class _Refused(InputError):
         return cls(f"the {name} back end cannot take this instance: {reason}; use auto")
 
 
+def _by_shares(question: Question) -> Verdict | None:
+    if not question.constraints:
+        return shares.refute(question)
+    refuted = shares.refute(question.without_constraints())
+    return refuted and constrained.under("unconstrained", refuted)
+
+
 def _decide_by(name: str, question: Question) -> Verdict | None:
     backend = BACKENDS[name]
     try:
-        return (shares.refute(question) if backend.uses_shares else None) or backend.decide(question)
+        return (_by_shares(question) if backend.uses_shares else None) or backend.decide(question)
     except TooLarge as reason:
         raise _Refused.by(name, reason) from None
 

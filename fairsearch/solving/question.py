@@ -3,17 +3,19 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairsearch.fairness.constraints import admitted
 from fairsearch.model.arrays import Array
 from fairsearch.model.fairness import Fairness
-from fairsearch.model.reduction import Reduced, reduce
 from fairsearch.model.instance import Instance
-from fairsearch.fairness.constraints import admitted
-from fairsearch.verifier.constraints import Constraints
+from fairsearch.model.reduction import Reduced, reduce
 from fairsearch.verifier.problem import Problem
+
+if TYPE_CHECKING:
+    from fairsearch.verifier.constraints import Constraints
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Question:
     fairness: Fairness
     seed: int = 0
     start: Array | None = None
-    constraints: Constraints | None = None
+    constraints: "Constraints | None" = None
 
     @classmethod
     def about(
@@ -35,10 +37,10 @@ class Question:
         instance: Instance,
         fairness: Fairness,
         seed: int = 0,
-        constraints: Constraints | None = None,
+        constraints: "Constraints | None" = None,
         labels: Sequence[Hashable] | None = None,
     ) -> "Question":
-        """From constraints by item. An item that they name shares no type, nor do items of different labels."""
+        """From constraints by item. An item that they name shares no type, nor do items of other labels."""
         if constraints is None:
             return cls(reduce(instance, labels), fairness, seed)
         named, items = constraints.named, range(len(instance.items))
@@ -56,7 +58,9 @@ class Question:
             reduced,
             rows=np.ascontiguousarray(reduced.rows[:, [alike[0] for alike in kinds.values()]]),
             copies=tuple(sum(reduced.copies[kind] for kind in alike) for alike in kinds.values()),
-            members=tuple(tuple(sorted(x for k in alike for x in reduced.members[k])) for alike in kinds.values()),
+            members=tuple(
+                tuple(sorted(x for k in alike for x in reduced.members[k])) for alike in kinds.values()
+            ),
         )
         return Question(merged, self.fairness, self.seed)
 

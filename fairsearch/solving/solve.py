@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from fairsearch.fairness.constraints import side_constraints, stated
 from fairsearch.formats.timed import load_within
 from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.errors import InputError, LoadTimeout
@@ -30,6 +31,10 @@ def solve(
     seed: int = 0,
     certify: bool = False,
     progress: Reporter | None = None,
+    give: Any = None,
+    deny: Any = None,
+    apart: Any = None,
+    capacity: Any = None,
 ) -> SolveResult:
     """Whether a complete EF-c allocation exists or, without `c`, the least c for which one does.
 
@@ -47,10 +52,14 @@ def solve(
         seed: fixes the random choices.
         certify: put a certificate for `verify` in the result, unless time runs out first.
         progress: called with a `Progress` whenever the bounds on c move.
+        give: items that an agent or group must hold, as in `{"Ann": ["car"]}`. Twice means two copies.
+        deny: items of which an agent or group may hold no copy, in the same form.
+        apart: pairs of items that no bundle may have together, as in `[("car", "piano")]`.
+        capacity: the most items in each bundle, or in some, as in `{"Ann": 2}`.
 
     The status is `exists` or `none` for a given c or notion, `optimal` for the least c or the greatest
     welfare or impact, and `unknown` if a limit came first. On Ctrl-C, the `KeyboardInterrupt` has that
-    result in its attribute `result`.
+    result in its attribute `result`. If no allocation meets the last four arguments, the status is `none`.
 
     >>> result = solve([[3, 1], [3, 1]])
     >>> result.status, result.lower, result.upper
@@ -81,6 +90,7 @@ def solve(
         loaded = load_within(instance, deadline)
     except LoadTimeout as error:
         return unknown(str(error))
+    constraints = side_constraints(loaded, give, deny, apart, capacity)
     if maximize is not None:
         require_objective(loaded, maximize)
     if loaded.weights or not isinstance(fairness, Fairness):  # EF-c and EFX pass over nothing but weights.
@@ -90,6 +100,7 @@ def solve(
 
     def work() -> SolveResult:
         options: dict[str, Any] = {"backend": backend, "seed": seed, "certify": certify, "report": report}
+        options["constraints"] = constraints
         if isinstance(fairness, Fairness):
             result = decide(loaded, fairness, deadline, least=least, explained=not maximize, **options)
         else:
@@ -100,14 +111,14 @@ def solve(
             from fairsearch.solving.welfare import maximised
 
             try:
-                result = maximised(result, maximize, loaded, fairness, deadline, seed, report)
+                result = maximised(result, maximize, loaded, fairness, constraints, deadline, seed, report)
             except Overdue:  # To bring long fractions to one denominator can take seconds.
                 result = replace(result, seconds=deadline.elapsed)
                 if result.status == Status.EXISTS:
                     result = replace(result, status=Status.UNKNOWN, certified=False, decided_by=None)
         return replace(result, notion=name)
 
-    return interruptible(deadline, work, unknown)
+    return interruptible(deadline, work, lambda: replace(unknown(), **stated(constraints)))
 
 
 def _resolved(c: int | None, consensus: bool, notion: "NotionLike") -> tuple["Fairness | Notion", str]:

@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any
 
 from fairsearch.fairness.notion import Notion
+from fairsearch.fairness.parts import simplified
 from fairsearch.model.allocation import counted, named
 from fairsearch.model.arrays import Array
 from fairsearch.model.envy import grade
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import ratio, to_json
-from fairsearch.model.reduction import reduce
 from fairsearch.model.status import Status
 from fairsearch.model.utilities import greedy, objective_table
 from fairsearch.runtime.clock import Deadline
@@ -25,6 +25,7 @@ from fairsearch.solving.portfolio import warn_of_failure
 from fairsearch.solving.question import Question
 from fairsearch.solving.texts import searches
 from fairsearch.solving.texts.decide import are_few
+from fairsearch.verifier.constraints import Constraints
 from fairsearch.verifier.model import allocation_model
 
 Event = tuple[str, Array | int]  # Who says so, and a fair allocation or an upper bound.
@@ -36,6 +37,7 @@ def maximised(
     objective: str,
     instance: Instance,
     fairness: Fairness | Notion,
+    constraints: Constraints | None,
     deadline: Deadline,
     seed: int,
     report: Reporter,
@@ -49,14 +51,17 @@ def maximised(
         keys[f"{objective}_upper"] = None if result.status == Status.NONE else ratio(free, denominator)
         return replace(result, **keys)
     best, by = counted(instance, result.allocation), None
+    fairness, constraints = simplified(instance, fairness, constraints)
     if isinstance(fairness, Fairness):
         # Items with equal differences are alike only if they gain the same too.
-        reduced = reduce(instance, list(map(tuple, table.T.tolist())))
-        best = unfair if grade(reduced, reduced.merge(unfair), fairness) <= fairness.c else best
-        question = Question(reduced, fairness, seed, reduced.merge(best))
+        question = Question.about(instance, fairness, seed, constraints, list(map(tuple, table.T.tolist())))
+        best = unfair if _is_fair(question, question.reduced.merge(unfair)) else best
+        question = replace(question, start=question.reduced.merge(best))
         tasks: list[Any] = [partial(_by_item, search, question, table) for search in (_by_listing, _by_model)]
     else:
-        text = searches.TextQuestion(instance, fairness, seed, deadline.end < math.inf)
+        text = searches.TextQuestion(
+            instance, fairness, seed, deadline.end < math.inf, constraints=constraints
+        )
         chosen = (searches.best_by_sweep, searches.best_by_model)[: 1 if are_few(instance) else 2]
         tasks = [partial(search, text, table, int((table * best).sum())) for search in chosen]
     reached = int((table * best).sum())
@@ -99,11 +104,15 @@ def maximised(
     )
 
 
+def _is_fair(question: Question, counts: Array) -> bool:
+    return bool(question.admits(counts)) and grade(question.reduced, counts, question.fairness) <= question.c
+
+
 def _by_item(search: Search, question: Question, table: Array) -> Iterator[Event]:
     """A search by type, with each of its allocations checked."""
     reduced = question.reduced
     for solver, finding in search(question, table[:, [members[0] for members in reduced.members]]):
-        if not isinstance(finding, int) and grade(reduced, finding, question.fairness) > question.c:
+        if not isinstance(finding, int) and not _is_fair(question, finding):
             raise RuntimeError(f"internal error: {solver} returned an allocation that is not fair")
         yield solver, finding if isinstance(finding, int) else reduced.expand(finding)
 

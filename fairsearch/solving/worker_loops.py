@@ -27,7 +27,8 @@ def _descend(bounds: Bounds) -> Iterator[Bound]:
     assert question.start is not None
     steps = _DESCENT_STEPS_PER_AGENT * question.reduced.agents
     method = local.methods(question.reduced)[0]
-    for counts in descend(question.reduced, question.fairness, question.seed, question.start, steps, method):
+    terms = question.reduced, question.fairness, question.seed, question.start
+    for counts in descend(*terms, steps, method, question.constraints):
         bound = reached(question, Verdict("local", counts))
         bounds.record(bound)
         yield bound
@@ -36,7 +37,8 @@ def _descend(bounds: Bounds) -> Iterator[Bound]:
 def _by_mechanism(bounds: Bounds) -> Iterator[Bound]:
     """The paper's allocator, where local search is stuck far up and the instance is small enough."""
     question, reduced = bounds.question, bounds.question.reduced
-    if (bounds.upper or 0) > max(bounds.floor, 3) and reduced.rows.size <= _CHEAP_DISCREPANCY:
+    stuck = (bounds.upper or 0) > max(bounds.floor, 3)
+    if stuck and reduced.rows.size <= _CHEAP_DISCREPANCY and not question.constraints:
         consensus = question.fairness.consensus
         balanced = (
             consensus_bundles(reduced, reduced.agents) if consensus else discrepancy_allocation(reduced)
@@ -50,7 +52,7 @@ def in_turns(question: Question) -> Verdict | None:
     """Local search and, on a small instance, exhaustive search, taking equal turns."""
     restarts = None if local.obstacle(question) else local.Restarts(question)
     small = brute.allocations_log10(question.reduced) <= _MAX_ENUMERATED_LOG10
-    enumerable = small and question.fairness.notion.graded and not brute.obstacle(question)
+    enumerable = small and brute.suits_kernel(question) and not brute.obstacle(question)
     enumeration = brute.Enumeration(question, compiled=True) if enumerable else None
     turn = 0.05
     while restarts or enumeration:

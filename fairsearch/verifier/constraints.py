@@ -10,7 +10,7 @@ that breaks no symmetry. It may also refute a question that asks for less:
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from .budget import paid, spend
@@ -30,6 +30,7 @@ class Constraints:
     given: tuple[tuple[int, int, int], ...] = ()  # The holder has at least so many copies of the kind.
     denied: tuple[tuple[int, int], ...] = ()  # The holder has no copy of the kind.
     apart: tuple[tuple[int, int], ...] = ()  # No bundle has both kinds or, if they are one, two copies.
+    stated: Any = field(default=None, compare=False)  # As a claim has them, by name.
 
     @property
     def named(self) -> set[int]:
@@ -81,6 +82,7 @@ class Constraints:
             tuple((holder, type_of[x], least) for holder, x, least in self.given if x in type_of),
             tuple((holder, type_of[x]) for holder, x in paid(self.denied, 3) if x in type_of),
             tuple((type_of[x], type_of[y]) for x, y in paid(self.apart, 3) if x in type_of and y in type_of),
+            self.stated,
         )
 
 
@@ -122,7 +124,7 @@ def read_constraints(
         capacities = dict.fromkeys(holders.values(), capacity)
     most = (whole(capacities.get(holder, total), "a capacity") for holder in paid(range(len(holders)), 10))
     sizes = tuple((0, min(size, total)) for size in most)
-    return Constraints(sizes, tuple(given), tuple(denied), tuple(apart))
+    return Constraints(sizes, tuple(given), tuple(denied), tuple(apart), stated)
 
 
 def in_words(stated: Mapping[str, Any]) -> str:

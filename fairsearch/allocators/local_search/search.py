@@ -8,7 +8,16 @@ import numpy as np
 from fairsearch.allocators.baselines import spread_evenly
 from fairsearch.allocators.constrained import deal_within, ranges_of, rivals_of
 from fairsearch.allocators.local_search.ejection_chain_kernel import Ledger, ejection_chain
-from fairsearch.allocators.local_search.envy_tables import HUGE, LARGEST, LEAST, LINEAR, NONE, Limits, Subset, Tables
+from fairsearch.allocators.local_search.envy_tables import (
+    HUGE,
+    LARGEST,
+    LEAST,
+    LINEAR,
+    NONE,
+    Limits,
+    Subset,
+    Tables,
+)
 from fairsearch.allocators.local_search.swap_kernel import swap_search
 from fairsearch.model.arrays import Array
 from fairsearch.model.envy import grade, least_c

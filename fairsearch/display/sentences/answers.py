@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from fairsearch.display.sentences.parts import fairness, paragraphs, trust
+from fairsearch.display.sentences.parts import fairness, paragraphs, trust, under
 from fairsearch.display.text import allocation_table, envy_table, table
 from fairsearch.display.words import bundle_text, plural, printable
 from fairsearch.model.fairness import is_fast
@@ -25,7 +25,9 @@ def checked(result: CheckResult, asked: int | None, pareto: bool) -> str:
     fair = fairness(asked, result.consensus, result.notion)
     relied = f" {trust(False, f'the {result.decided_by} back end')}" * bool(result.decided_by and not pareto)
     verdict = f"The allocation is {fair}.{relied}" if result.fair and asked is None else None
-    if result.fair is False:
+    obeyed = f"The allocation{under(result.constraints, ' breaks' if result.broken else ' meets')}."
+    obeyed += "".join(f"\n  {printable(breach)}" for breach in result.broken[:_MOST_PAIRS])
+    if result.unfair or result.failures:
         pairs = [agent + f" towards {other}" * (other is not None) for agent, other in result.unfair]
         more = f" and {len(pairs) - _MOST_PAIRS:,} more" * (len(pairs) > _MOST_PAIRS)
         whom = f" It fails for {', '.join(pairs[:_MOST_PAIRS])}{more}." * bool(pairs)
@@ -37,7 +39,10 @@ def checked(result: CheckResult, asked: int | None, pareto: bool) -> str:
     elif result.fair is None and result.notion != "ef":
         verdict = f"Whether the allocation is {fair} is unknown: a limit was reached."
     utilities = result.utilities and table(["agent", "utility"], list(result.utilities.items()), (0,))
-    return paragraphs(verdict, envy_table(result), _efficiency(result) if pareto else None, utilities or None)
+    efficiency = _efficiency(result) if pareto else None
+    return paragraphs(
+        obeyed if result.constraints else None, verdict, envy_table(result), efficiency, utilities or None
+    )
 
 
 def _failure(failure: Failure) -> str:
@@ -66,53 +71,62 @@ def _maximised(result: SolveResult, fair: str, objective: str) -> str:
     reached, upper, free = (
         getattr(result, key.format(objective)) for key in ("{}", "{}_upper", "unconstrained_{}")
     )
+    best = f"best {fair} allocation{under(result.constraints)}"
     if result.status == Status.OPTIMAL:
         basis = trust(result.certified, f"the {result.decided_by} method")
-        headline = f"optimal: the best {fair} allocation has {objective} {reached}. {basis}"
+        headline = f"optimal: the {best} has {objective} {reached}. {basis}"
     else:
         reach = f"{'a' if objective == 'welfare' else 'an'} {objective} in {reached}..{upper}"
-        headline = f"unknown: a limit was reached. The best {fair} allocation has {reach}."
-    unconstrained = f"Without fairness, the greatest {objective} is {free}."
+        headline = f"unknown: a limit was reached. The {best} has {reach}."
+    without = f"Without fairness{' or constraints' * bool(result.constraints)}"
+    unconstrained = f"{without}, the greatest {objective} is {free}."
     return paragraphs(f"{headline}\n{unconstrained}", allocation_table(result.allocation))
 
 
 def solved(result: SolveResult) -> str:
-    fair, least = (
-        fairness(result.c, result.consensus, result.notion),
-        f"least {'consensus ' * result.consensus}c",
-    )
+    fair, within = fairness(result.c, result.consensus, result.notion), under(result.constraints)
+    least = f"least {'consensus ' * result.consensus}c{within}"
     if result.welfare is not None or result.impact is not None:
         return _maximised(result, fair, "impact" if result.welfare is None else "welfare")
-    if result.best_allocation is None:
+    if result.status == Status.UNKNOWN:
+        return _unsettled(result, fair + within, least)
+    if result.status == Status.NONE and (result.c, result.notion) == (None, "ef"):
+        headline, explanation = f"none: no complete allocation{under(result.constraints, ' meets')}.", None
+    else:
+        explanation = result.explanation and "\n".join(map(printable, result.explanation.split("\n")))
+        headline = {
+            "exists": f"exists: this allocation is {fair}{within}.",
+            "none": f"none: no complete allocation is {fair}{within}.",
+            "optimal": f"optimal: the {least} is {result.c}.",
+        }[result.status]
+    return paragraphs(
+        f"{headline} {trust(result.certified, f'the {result.decided_by} back end')}",
+        explanation,
+        None if result.allocation is None else allocation_table(result.allocation),
+    )
+
+
+def _unsettled(result: SolveResult, fair: str, least: str) -> str:
+    if result.best_allocation is None and result.explanation and not result.constraints:
         return printable(f"unknown: {result.explanation}")
-    if result.status == Status.UNKNOWN and result.allocation and (result.c, result.notion) != (None, "ef"):
+    if result.allocation and (result.c, result.notion) != (None, "ef"):
         headline = f"unknown: a limit was reached. This allocation is {fair}, but it may not be the best."
         return paragraphs(headline, allocation_table(result.allocation))
-    if result.status == Status.UNKNOWN and not is_fast(result.notion):
+    if not is_fast(result.notion):
         headline = f"unknown: a limit was reached before it was settled whether an allocation is {fair}."
         return paragraphs(headline, result.explanation and printable(result.explanation))
-    if result.status == Status.UNKNOWN:
-        headline = f"unknown: a limit was reached. The {least} lies in {result.lower}..{result.upper}."
-        return paragraphs(
-            headline,
-            f"The best allocation found has c = {result.upper}:",
-            allocation_table(result.best_allocation),
-        )
-    headline = {
-        "exists": f"exists: this allocation is {fair}.",
-        "none": f"none: no complete allocation is {fair}.",
-        "optimal": f"optimal: the {least} is {result.c}.",
-    }[result.status]
-    solver = f"the {result.decided_by} back end"
+    if result.best_allocation is None:
+        return f"unknown: a limit was reached before any allocation was found{under(result.constraints)}."
     return paragraphs(
-        f"{headline} {trust(result.certified, solver)}",
-        result.explanation and "\n".join(map(printable, result.explanation.split("\n"))),
-        None if result.allocation is None else allocation_table(result.allocation),
+        f"unknown: a limit was reached. The {least} lies in {result.lower}..{result.upper}.",
+        f"The best allocation found has c = {result.upper}:",
+        allocation_table(result.best_allocation),
     )
 
 
 def listed(result: AllocationsResult) -> str:
     number = plural(result.count, f"{fairness(result.c, result.consensus, result.notion)} allocation")
+    number += under(result.constraints)
     if result.status == Status.COMPLETE:
         return f"complete: exactly {number}."
     return f"{result.status}: at least {number}. The count was cut short, so it is a lower bound."

@@ -1,5 +1,7 @@
 """What the sentences of several commands share."""
 
+from typing import Any
+
 from fairsearch.display.words import printable
 from fairsearch.model.fairness import Fairness, is_fast
 from fairsearch.verifier.notions.digests import BUILT_IN
@@ -10,7 +12,18 @@ def fairness(c: int | None, consensus: bool, notion: object) -> str:
     name = str(notion).strip()
     if is_fast(name.lower()):
         return str(Fairness.checked(c, consensus, name.lower()))
+    if name.lower() == "balanced":
+        return "balanced"
     return name.upper() if name.lower() in BUILT_IN else f'"{printable(name)}"'
+
+
+def under(constraints: dict[str, Any] | None, lead: str = " under") -> str:
+    """What a sentence adds for the side constraints, if there are any."""
+    if not constraints:
+        return ""
+    from fairsearch.verifier.constraints import in_words
+
+    return f"{lead} the constraints ({printable(in_words(constraints))})"
 
 
 def paragraphs(*parts: str | None) -> str:

@@ -87,4 +87,4 @@ def obstacle(question: Question) -> str | None:
     return "it cannot hold these values exactly: a row's sums pass 2^31"
 
 
-BACKEND = Backend(decide, obstacle, MODULE, uses_shares=True, any_notion=True)
+BACKEND = Backend(decide, obstacle, MODULE, uses_shares=True, any_notion=True, any_constraints=True)

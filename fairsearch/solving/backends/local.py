@@ -27,7 +27,9 @@ class Restarts:
         self._runs += 1
         if not rounds:
             method = self._methods[turn]
-            self._searches.append(method(question.reduced, question.fairness, question.seed, question.constraints))
+            self._searches.append(
+                method(question.reduced, question.fairness, question.seed, question.constraints)
+            )
         self._searches[turn].aim(question.c, None if rounds else question.start)
         counts = self._searches[turn].run(_FIRST_STEPS * question.reduced.agents * _luby(rounds + 1))
         return None if counts is None else Verdict("local", counts)
@@ -49,4 +51,6 @@ def obstacle(question: Question) -> str | None:
     return None if fits else "its tables would be too large"
 
 
-BACKEND = Backend(decide, obstacle, module="llvmlite.binding", complete=False, any_notion=True, any_constraints=True)
+BACKEND = Backend(
+    decide, obstacle, module="llvmlite.binding", complete=False, any_notion=True, any_constraints=True
+)

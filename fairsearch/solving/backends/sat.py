@@ -50,4 +50,4 @@ def _verdict(
     return Verdict("sat", question.reduced.counts(held))
 
 
-BACKEND = Backend(decide, lambda question: None, uses_shares=True, any_notion=True)
+BACKEND = Backend(decide, lambda question: None, uses_shares=True, any_notion=True, any_constraints=True)

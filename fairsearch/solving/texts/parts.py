@@ -1,10 +1,10 @@
-"""The search that starts from a part of a notion: the EF-c or EFX that is joined to it, and the constraints."""
+"""The search that starts from the EF-c or EFX that a notion joins to the rest, and from the constraints."""
 
 import os
 from collections.abc import Iterator
 from itertools import chain
 
-from fairsearch.fairness.constraints import envy_part
+from fairsearch.fairness.parts import envy_part
 from fairsearch.model.arrays import Array
 from fairsearch.runtime.clock import Deadline
 from fairsearch.solving.answer import proved, settle
@@ -43,4 +43,6 @@ def _further(question: Question) -> Iterator[tuple[str, Array]]:
 
 def _about_text(question: TextQuestion, refuted: Verdict) -> TextVerdict:
     proof = refuted.refutation
-    return TextVerdict(Verdict(refuted.by, None, {"envy": proof} if proof and question.parts else proof), bool(proof))
+    return TextVerdict(
+        Verdict(refuted.by, None, {"envy": proof} if proof and question.parts else proof), bool(proof)
+    )

@@ -9,13 +9,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fairsearch.verifier.notions.words import World
-from fairsearch.fairness.constraints import admitted, envy_part
-from fairsearch.verifier.constraints import Constraints
-from fairsearch.verifier.notions.joined import Joined
-from fairsearch.verifier.notions.linearising import Labels
-from fairsearch.verifier.model import Model
+from fairsearch.fairness.constraints import admitted
 from fairsearch.fairness.notion import Notion
+from fairsearch.fairness.parts import envy_part
 from fairsearch.fairness.worlds import counts_of, holders_of, world_of
 from fairsearch.model.allocation import named
 from fairsearch.model.arrays import Array
@@ -28,13 +24,18 @@ from fairsearch.solving.texts import guesses
 from fairsearch.solving.texts.modelling import ModellingSweep, Refinement, is_linear
 from fairsearch.verifier.budget import prover_steps
 from fairsearch.verifier.cnf import encode
+from fairsearch.verifier.constraints import Constraints
+from fairsearch.verifier.model import Model
 from fairsearch.verifier.notions.blocks import Labelling, labellings
 from fairsearch.verifier.notions.frame import Frame
 from fairsearch.verifier.notions.interpreter import Interpreter, Overwork
+from fairsearch.verifier.notions.joined import Joined
+from fairsearch.verifier.notions.linearising import Labels
 from fairsearch.verifier.notions.proofs import Posed, rest_of
 from fairsearch.verifier.notions.sweep import MAX_WORK
 from fairsearch.verifier.notions.syntax import Mistake
 from fairsearch.verifier.notions.terms import Binder, Term, Truth, Value
+from fairsearch.verifier.notions.words import World
 from fairsearch.verifier.reading import TooLarge
 
 T = TypeVar("T")

@@ -63,7 +63,7 @@ class Posed:
                 yield terms.some(terms.at_most(count(holder, item), int(x == y)) for item in (x, y))
 
     def linearised(self) -> tuple["Linearised", "Labels"]:
-        """Its model has no solution if the text is false for every allocation. The first variables are A's."""
+        """Its model has no solution if the text is false for every allocation. A's variables come first."""
         from .linearising import Linearised
 
         linearised = Linearised()

@@ -19,7 +19,8 @@ def exhaust(question: Question) -> Verdict | None:
     counts = listing.first()
     if counts is not None:
         return Verdict("bundles", question.reduced.counts(counts))
-    repeated = _by_verifier(question) if listing.steps <= _QUICK_STEPS else None
+    repeatable = listing.steps <= _QUICK_STEPS and not question.constraints
+    repeated = _by_verifier(question) if repeatable else None
     return repeated or Verdict("bundles")
 
 
@@ -53,4 +54,4 @@ def _by_verifier(question: Question) -> Verdict | None:
     return Verdict("bundles", question.reduced.counts([bundles[agent] for agent in sorted(bundles)]))
 
 
-BACKEND = Backend(exhaust, obstacle, any_notion=True)
+BACKEND = Backend(exhaust, obstacle, any_notion=True, any_constraints=True)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fairsearch.fairness.constraints import admitted
 from fairsearch.model.arrays import Array, ceil_div, holding
 from fairsearch.model.scores import trimmed
 from fairsearch.solving.backends.bundles.arrays import MAX_AGENTS, Lister
@@ -51,6 +52,9 @@ class Listing:
         reduced, self.finished = question.reduced, False
         self._index = index = BundleIndex(reduced.copies, affordable_by_size(question))
         allowed = affordable(question, index.counts) & index.taken
+        if question.constraints:  # They speak of single bundles, and leave no symmetry that we could trust.
+            by_agent = np.broadcast_to(index.counts[:, None], (index.places, reduced.agents, reduced.types))
+            allowed, up_to_symmetry = allowed & admitted(question.constraints, by_agent).T, False
         have, need, tests = ranked(question, index)
         symmetries = Symmetries(question) if up_to_symmetry else None
         orbits, twins = (_orbits(symmetries, index), symmetries.twins) if symmetries else (None, None)
