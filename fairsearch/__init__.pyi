@@ -26,6 +26,9 @@ from .constructions.construct import construct as construct
 from .constructions.generate import generate as generate
 from .display.comparisons import plot_comparison as plot_comparison
 from .display.show import show as show
+from .exporting.encoding import CpSatEncoding as CpSatEncoding
+from .exporting.encoding import SatEncoding as SatEncoding
+from .exporting.encoding import encode as encode
 from .exporting.export import export as export
 from .fairness.notion import Notion as Notion
 from .fairness.notion import notions as notions

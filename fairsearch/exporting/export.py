@@ -4,6 +4,9 @@ import re
 from pathlib import Path
 from typing import Any
 
+from fairsearch.exporting.questions import envy_question
+from fairsearch.fairness.constraints import side_constraints
+from fairsearch.fairness.constraint_arguments import as_stated
 from fairsearch.exporting.coq.source import coq_source
 from fairsearch.exporting.formulas import instance_formula
 from fairsearch.exporting.lrat.families import family_text
@@ -15,7 +18,7 @@ from fairsearch.formats.sources import certificate_or_instance
 from fairsearch.formats.text import located, suffix
 from fairsearch.model.arguments import one_of
 from fairsearch.model.errors import InputError, brief, warn
-from fairsearch.model.fairness import Fairness
+from fairsearch.model.fairness import Fairness, is_fast
 from fairsearch.model.reduction import reduce
 from fairsearch.proving.arguments import read_goal
 from fairsearch.proving.goal import EnvyGoal
@@ -40,6 +43,10 @@ def export(
     items: int | None = None,
     max_value: int | None = None,
     out: PathLike | None = None,
+    give: Any = None,
+    deny: Any = None,
+    apart: Any = None,
+    capacity: Any = None,
 ) -> str:
     """A formula or a proof as text. A formula states its question in its first comment.
 
@@ -49,9 +56,12 @@ def export(
             is `.v` for `coq`. With `.cnf`, `.txt` or none it is `dimacs`, and any other is refused.
         c: how many items may be removed: by default a certificate's own, or 1.
         consensus: every row must accept every pair of bundles. A certificate's own claim may say so too.
-        notion: `ef`, `ef1` or `efx`: by default a certificate's own, or `ef`.
+        notion: `ef`, `efx`, or `ef1`, `ef2` and so on: by default a certificate's own, or `ef`. For an
+            instance, it may be joined by `and` to `balanced`.
         domain, agents, items, max_value: for `qdimacs`, the family to search.
         out: also write the text to this file.
+        give, deny, apart, capacity: side constraints, as `solve` takes them, for `dimacs` and `opb` of an
+            instance. A certificate has its own.
 
     For an instance, `dimacs` and `opb` are satisfiable just when it has a fair allocation. For a
     certificate, they ask the claim's own question, `dimacs` by the formula that its proof refutes, and
@@ -70,16 +80,18 @@ def export(
         )
     default = _BY_EXTENSION.get(extension, "qdimacs" if source is None else "dimacs")
     format = one_of("format", default if format is None else format, _FORMATS)
-    if notion == "ef1" and c in (None, 1):
-        notion, c = "ef", 1
+    if isinstance(notion, str) and is_fast(notion) and notion not in ("ef", "efx"):
+        notion, c = "ef", Fairness.checked(c, False, notion).c
+    side = give, deny, apart, capacity
     asked = {"c": c, "consensus": bool(consensus) or None, "notion": notion}
     asked = {key: value for key, value in asked.items() if value is not None}
     if out is not None:
         require_writable(out)
     try:
         if format != "qdimacs" and source is not None and (domain, agents, items, max_value) == (None,) * 4:
-            text = _from_source(certificate_or_instance(source), format, asked)
+            text = _from_source(certificate_or_instance(source), format, asked, side)
         elif format == "qdimacs" and source is None and domain is not None and items is not None:
+            _refuse_constraints(side, "qdimacs is about a family of instances")
             goal = read_goal(domain, max_value, agents, _fairness(asked))
             assert isinstance(goal, EnvyGoal)
             text = qdimacs(goal, items)
@@ -100,12 +112,18 @@ def _fairness(settings: dict[str, Any]) -> Fairness:
     return Fairness.checked(settings.get("c", 1), settings.get("consensus"), settings.get("notion", "ef"))
 
 
-def _from_source(source: Any, format: str, asked: dict[str, Any]) -> str:
+def _refuse_constraints(side: tuple[Any, ...], cause: str) -> None:
+    if any(argument is not None for argument in side):
+        raise InputError(f"{cause}, so this export takes no give, deny, apart or capacity")
+
+
+def _from_source(source: Any, format: str, asked: dict[str, Any], side: tuple[Any, ...]) -> str:
     if not isinstance(source, dict):
         if format in ("lrat", "coq"):
             raise InputError(f"{format}: give a certificate, such as solve --certificate writes")
-        warn_of_omissions(source, _fairness(asked))
-        return instance_formula(Question(reduce(source), _fairness(asked)), format)
+        settings = asked.get("c"), asked.get("consensus"), asked.get("notion", "ef")
+        return instance_formula(envy_question(source, *settings, side_constraints(source, *side)), format)
+    _refuse_constraints(side, "a certificate has the constraints of its own claim")
     claim = source["claim"]
     require(isinstance(claim, dict), "the claim is not an object")
     if "texts" in claim:
@@ -123,17 +141,20 @@ def _from_source(source: Any, format: str, asked: dict[str, Any]) -> str:
 
 def _about_instance(certificate: dict[str, Any], format: str, asked: dict[str, Any], as_claimed: bool) -> str:
     claim, proof = certificate["claim"], certificate["proof"]
-    kind = record(claim, "the claim", ["kind", "c", "consensus"], ["notion"])["kind"]
+    kind = record(claim, "the claim", ["kind", "c", "consensus"], ["notion", "constraints"])["kind"]
     require(kind in ("exists", "none", "optimal"), "the claim's kind is unknown")
     require("instance" in certificate, "the certificate lacks 'instance'")
+    if claim["c"] is None and "constraints" in claim:  # The proof refutes the constraints alone.
+        claim = claim | {"c": 0}
     read_fairness(claim)
     refutes = kind == "none" or (kind == "optimal" and claim["c"] > 0)
     own = claim | {"c": claim["c"] - (refutes and kind == "optimal")}
     if asked.get("notion") == "efx":
         del own["c"]
     with located("instance"):
-        reduced = reduce(load(certificate["instance"]))
-    question = Question(reduced, _fairness(own | asked))
+        instance = load(certificate["instance"])
+    constraints = as_stated(instance, claim["constraints"]) if "constraints" in claim else None
+    question = Question.about(instance, _fairness(own | asked), constraints=constraints)
     if format == "lrat" and not as_claimed:
         raise InputError(
             "lrat: the proof is for the claim's own question, so leave out c, consensus and notion"

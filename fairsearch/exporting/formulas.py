@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from fairsearch.verifier.constraints import Constraints, in_words
 from fairsearch.model.errors import InputError, brief
 from fairsearch.solving.question import Question
 from fairsearch.verifier.cnf import Formula, encode
@@ -33,7 +34,15 @@ def instance_formula(question: Question, format: str) -> str:
 def heading(question: Question) -> str:
     reduced = question.reduced
     size = f"{'groups' if reduced.teammates else 'agents'}: {reduced.agents}, items: {sum(reduced.copies)}"
-    return f"Question: does the instance ({size}) have a complete {question.fairness} allocation?"
+    fair = f"a complete {question.fairness} allocation{_within(question.constraints)}"
+    return f"Question: does the instance ({size}) have {fair}?"
+
+
+def _within(constraints: Constraints | None) -> str:
+    if constraints is None:
+        return ""
+    under = f" under the constraints ({in_words(constraints.stated)})" if constraints.stated else ""
+    return " with balanced sizes" * constraints.balanced + under
 
 
 def type_legend(question: Question) -> Iterator[str]:

@@ -15,7 +15,7 @@ from fairsearch.verifier.constraints import Constraints, read_constraints
 
 def read_arguments(instance: Instance, give: Any, deny: Any, apart: Any, capacity: Any) -> Constraints | None:
     """Each may also be its flag's text, such as "Ann=car", or a list of those."""
-    names = _Names(instance)
+    names = Names(instance)
     given: dict[str, dict[str, int]] = {}
     for (holder, item), count in names.holdings("give", give).items():
         given.setdefault(holder, {})[item] = count
@@ -41,7 +41,7 @@ def as_stated(instance: Instance, stated: Any) -> Constraints:
     return read_constraints(stated, holders, items, sum(instance.copies))
 
 
-class _Names:
+class Names:
     """Reads constraints by an instance's names, which may themselves hold "=" or ","."""
 
     def __init__(self, instance: Instance) -> None:
@@ -60,7 +60,7 @@ class _Names:
                 )
             for holder, held in entry.items():
                 for item, count in self._bundle(option, plain(held)):
-                    counts[self._holder(option, holder), self._item(option, item)] += count
+                    counts[self.holder(option, holder), self.item(option, item)] += count
         return +counts
 
     def pairs(self, given: Any) -> Iterator[tuple[str, str]]:
@@ -71,7 +71,7 @@ class _Names:
             items = self._listed("apart", entry) if isinstance(entry, str) else _entries(entry)
             if len(items) < 2:
                 raise InputError(f"apart takes two or more items, as in car,piano, not {brief(entry)}")
-            yield from combinations([self._item("apart", item) for item in items], 2)
+            yield from combinations([self.item("apart", item) for item in items], 2)
 
     def capacity(self, given: Any) -> int | dict[str, int]:
         """A holder's own capacity takes the place of the one for all."""
@@ -83,7 +83,7 @@ class _Names:
                 entry = number if holder is None else {holder: number}
             own = isinstance(entry, Mapping)
             for name, value in entry.items() if own else [(None, entry)]:
-                holder, most = self._holder("capacity", name) if own else None, whole("capacity", value)
+                holder, most = self.holder("capacity", name) if own else None, whole("capacity", value)
                 limits[holder] = min(most, limits.get(holder, most))
         if limits.keys() == {None}:
             return limits[None]
@@ -124,13 +124,13 @@ class _Names:
             raise InputError(f"{option}: {brief(text)} can be read in two ways; in Python, give a list")
         return readings[-1][0] if readings[-1] else [piece.strip() for piece in pieces]
 
-    def _holder(self, option: str, name: Any) -> str:
+    def holder(self, option: str, name: Any) -> str:
         grouped = self._instance.groups is not None
         if grouped and str(name) not in self._holders and str(name) in self._instance.agents:
             raise InputError(f"{option}: {brief(name)} shares a group's bundle, so name the group")
         return _known(option, "group" if grouped else "agent", name, self._holders, self._instance._holders)
 
-    def _item(self, option: str, name: Any) -> str:
+    def item(self, option: str, name: Any) -> str:
         return _known(option, "item", name, self._items, self._instance.items)
 
 

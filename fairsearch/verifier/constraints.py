@@ -31,6 +31,7 @@ class Constraints:
     denied: tuple[tuple[int, int], ...] = ()  # The holder has no copy of the kind.
     apart: tuple[tuple[int, int], ...] = ()  # No bundle has both kinds or, if they are one, two copies.
     stated: Any = field(default=None, compare=False)  # As a claim has them, by name.
+    balanced: bool = field(default=False, compare=False)  # Whether `balanced` has narrowed the sizes.
 
     @property
     def named(self) -> set[int]:
@@ -83,6 +84,7 @@ class Constraints:
             tuple((holder, type_of[x]) for holder, x in paid(self.denied, 3) if x in type_of),
             tuple((type_of[x], type_of[y]) for x, y in paid(self.apart, 3) if x in type_of and y in type_of),
             self.stated,
+            self.balanced,
         )
 
 
@@ -91,7 +93,7 @@ def balanced(constraints: Constraints | None, holders: int, items: int) -> Const
     low, high = items // holders, -(-items // holders)
     constraints = constraints or Constraints(((0, items),) * holders)
     sizes = tuple((max(least, low), min(most, high)) for least, most in paid(constraints.sizes, 3))
-    return replace(constraints, sizes=sizes)
+    return replace(constraints, sizes=sizes, balanced=True)
 
 
 def read_constraints(

@@ -26,6 +26,10 @@ _MAX_GRAM_TERMS = 50_000
 def refutation_text(question: Question, refutation: Any, format: str) -> str:
     """`dimacs` or `lrat`. The formula depends on the certificate alone, so the two always belong together."""
     require(isinstance(refutation, dict), "the refutation is not an object")
+    title = [heading(question)]
+    if question.constraints:
+        question, refutation, remarks = _easier(question, refutation)
+        title += remarks
     kind, searched = refutation_kind(refutation), "lrat" not in refutation
     if "steps" in refutation:
         record(refutation, "the refutation", ["steps"], ["agent"])
@@ -36,7 +40,7 @@ def refutation_text(question: Question, refutation: Any, format: str) -> str:
         require_lrat_keys(refutation)
     if "agent" in refutation:
         whole(refutation["agent"], "the refutation's agent", 0, question.problem.agents - 1)
-    comments = [heading(question), _meaning(refutation), *type_legend(question)]
+    comments = [*title, _meaning(refutation), *type_legend(question)]
     if searched and (choices := _as_choices(question, refutation.get("agent"))):
         formula, legend = choices
         if format == "dimacs":
@@ -51,6 +55,20 @@ def refutation_text(question: Question, refutation: Any, format: str) -> str:
     lines = _solved(encoded, kind) if searched else refutation["lrat"]
     check_lrat(encoded.finished(), lines)
     return "".join(f"{line}\n" for line in lines)
+
+
+def _easier(question: Question, refutation: dict[str, Any]) -> tuple[Question, Any, list[str]]:
+    """Under constraints, the question that the proof is about, the proof, and what to say of that."""
+    remarks = []
+    if refutation.keys() == {"unconstrained"}:
+        question, refutation = question.without_constraints(), refutation["unconstrained"]
+        remarks = ["It does only if it has one without the constraints, which is the question below."]
+    elif refutation.keys() == {"infeasible"}:
+        question, refutation = question.without_values(), refutation["infeasible"]
+        remarks = ["It does only if any allocation meets the constraints, which is the question below."]
+    require(isinstance(refutation, dict), "the refutation is not an object")
+    require("lrat" in refutation or not question.constraints, "constraints need an LRAT proof")
+    return question, refutation, remarks
 
 
 def _terms(question: Question) -> int:
