@@ -1,7 +1,7 @@
 """EF-c or EFX as a solver's own object, for a user to add to."""
 
 from collections.abc import Iterable
-from typing import Any, Generic, Literal, TypeVar, overload
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -47,7 +47,10 @@ class _Encoding(Generic[Count]):
         question = self._question
         counts = question.reduced.counts(held).reshape(len(held), -1)
         complete = (counts >= 0).all() and tuple(counts.sum(axis=0).tolist()) == question.reduced.copies
-        if not (complete and question.admits(counts)) or grade(question.reduced, counts, question.fairness) > question.c:
+        if (
+            not (complete and question.admits(counts))
+            or grade(question.reduced, counts, question.fairness) > question.c
+        ):
             raise InputError("this is no solution of the encoding: was it found for another model?")
         return named(self._instance, question.reduced.expand(counts))
 
@@ -122,20 +125,12 @@ class SatEncoding(_Encoding[Digits]):
 
     def decode(self, solution: Iterable[int] | None) -> Allocation:
         """The allocation in a list of literals, such as a solver's `get_model()` gives."""
-        if solution is None or solution is False:
+        if solution is None:
             raise InputError(_NO_SOLUTION)
         if not isinstance(solution, list | tuple | set | frozenset | np.ndarray):
             raise InputError(f"decode takes the literals from solver.get_model(), not {brief(solution)}")
         answer = SatAnswer(true=frozenset(int(literal) for literal in solution if literal > 0))
         return self._checked([[answer.value(count) for count in bundle] for bundle in self._counts])
-
-
-@overload
-def encode(instance: Any, c: int | None = None, *, backend: Literal["sat"], **options: Any) -> SatEncoding: ...
-
-
-@overload
-def encode(instance: Any, c: int | None = None, *, backend: Literal["cpsat"] = ..., **options: Any) -> CpSatEncoding: ...
 
 
 def encode(
@@ -149,7 +144,7 @@ def encode(
     deny: Any = None,
     apart: Any = None,
     capacity: Any = None,
-) -> CpSatEncoding | SatEncoding:
+) -> Any:
     """A solver's model whose solutions are exactly the fair allocations, with variables by name.
 
     No items are merged and no symmetry is broken, so any constraint or objective may be added.

@@ -4,22 +4,20 @@ import re
 from pathlib import Path
 from typing import Any
 
-from fairsearch.exporting.questions import envy_question
-from fairsearch.fairness.constraints import side_constraints
-from fairsearch.fairness.constraint_arguments import as_stated
 from fairsearch.exporting.coq.source import coq_source
 from fairsearch.exporting.formulas import instance_formula
 from fairsearch.exporting.lrat.families import family_text
 from fairsearch.exporting.lrat.refutations import refutation_text
 from fairsearch.exporting.qdimacs import qdimacs
-from fairsearch.fairness.omissions import warn_of_omissions
+from fairsearch.exporting.questions import envy_question
+from fairsearch.fairness.constraint_arguments import as_stated
+from fairsearch.fairness.constraints import side_constraints
 from fairsearch.formats.instances import load
 from fairsearch.formats.sources import certificate_or_instance
 from fairsearch.formats.text import located, suffix
 from fairsearch.model.arguments import one_of
 from fairsearch.model.errors import InputError, brief, warn
 from fairsearch.model.fairness import Fairness, is_fast
-from fairsearch.model.reduction import reduce
 from fairsearch.proving.arguments import read_goal
 from fairsearch.proving.goal import EnvyGoal
 from fairsearch.runtime.files import PathLike, require_writable, write_atomically

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from fairsearch.verifier.constraints import Constraints, in_words
 from fairsearch.model.errors import InputError, brief
 from fairsearch.solving.question import Question
 from fairsearch.verifier.cnf import Formula, encode
+from fairsearch.verifier.constraints import Constraints, in_words
 from fairsearch.verifier.model import Model, allocation_model
 
 EXACT = "The formula is satisfiable just when it does."

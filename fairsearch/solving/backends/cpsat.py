@@ -16,14 +16,20 @@ TRUSTED_SUM = 2**31
 _WORKERS = 8  # Fewer would leave out subsolvers that matter, whatever the number of cores.
 
 
-def _program(model: Model, seed: int) -> tuple[Any, Any, list[Any], Any]:
-    """The module, the model in its terms with the variables, and a solver."""
+def program_of(model: Model) -> tuple[Any, list[Any]]:
+    """The model as a `CpModel`, and its variables."""
     cp_model = importlib.import_module(MODULE)
     program = cp_model.CpModel()
     variables = [program.new_int_var(0, upper, "") for upper in model.uppers]
     for terms, limit in model.inequalities:
         chosen, coefficients = [variables[k] for _, k in terms], [coefficient for coefficient, _ in terms]
         program.add(cp_model.LinearExpr.weighted_sum(chosen, coefficients) <= limit)
+    return program, variables
+
+
+def _program(model: Model, seed: int) -> tuple[Any, Any, list[Any], Any]:
+    """The module, the model in its terms with the variables, and a solver."""
+    cp_model, (program, variables) = importlib.import_module(MODULE), program_of(model)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = _WORKERS
     solver.parameters.random_seed = seed % 2**30
