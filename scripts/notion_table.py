@@ -44,16 +44,26 @@ TWO_AGENTS = [(domain, 2) for domain in DOMAINS]
 STANDARD = "#two-agents-without-externalities"
 KNOWN = (
     Known(("po", "sim"), COLUMNS, "always", "greatest sum", "#greatest-sum"),
-    Known(("gfs1",), COLUMNS, "always", "round-robin", "#round-robin"),
+    Known(("gfs1", "balanced"), COLUMNS, "always", "round-robin", "#round-robin"),
     Known(("ef1", "efx"), TWO_AGENTS, "always", "Aziz, Suksompong, Sun, Walsh", "#cut-and-choose"),
     Known(
-        ("prop1", "propx", "mms", "pmms", "sa-ef1"), TWO_AGENTS, "always", "cut and choose", "#cut-and-choose"
+        ("ef2", "prop1", "propx", "mms", "pmms", "sa-ef1"),
+        TWO_AGENTS,
+        "always",
+        "cut and choose",
+        "#cut-and-choose",
     ),
     Known(("wef1",), [("no-chores", 2)], "always", "Chakraborty et al.", STANDARD),
     Known(("ef1 and po",), TWO_AGENTS, "always", "Aziz, Caragiannis, Igarashi, Walsh", STANDARD),
     Known(("sim and sa-ef1",), [("no-chores", 2)], "always", "sharing the ties", "#sharing-the-ties"),
-    # The catalogue's holds-no-chores-3x8. Every EF1 allocation meets sa-ef1.
-    Known(("ef1", "sa-ef1"), [("no-chores", 3)], "holds up to 8", "EF1 in the catalogue", "frontier.md#ef1"),
+    # The catalogue's holds-no-chores-3x8. Every EF1 allocation meets ef2 and sa-ef1.
+    Known(
+        ("ef1", "ef2", "sa-ef1"),
+        [("no-chores", 3)],
+        "holds up to 8",
+        "EF1 in the catalogue",
+        "frontier.md#ef1",
+    ),
 )
 
 

@@ -34,6 +34,7 @@ KINDS = {
     "counting": ("`holds`", "`counting`"),
     "text-allocation": ("`exists`, with `texts`", "`allocation`"),
     "text-sweep": ("`none`, with `texts`", "`sweep`"),
+    "text-envy": ("`none`, with `texts`", "`envy`, with an `lrat`"),
     "text-lrat": ("`none`, with `texts`", "`lrat`"),
 }
 CHECK_AND_LIST = """

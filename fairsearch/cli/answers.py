@@ -112,6 +112,6 @@ def notions(
         output.say(json.dumps({"notions": found} if name is None else {"name": name, "text": found}))
     else:
         output.say(
-            "\n".join(f"{key:8}{line}" for key, line in found.items()) if name is None else found.rstrip()
+            "\n".join(f"{key:10}{line}" for key, line in found.items()) if name is None else found.rstrip()
         )
     return output.ANSWERED

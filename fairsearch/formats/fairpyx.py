@@ -45,7 +45,10 @@ def from_fairpyx(document: Mapping[str, Any]) -> Instance:
                 values if isinstance(values, Mapping) else instance.values, "standard", copies
             )
     if ignored := [str(key) for key, value in document.items() if key not in _KEYS and _says_anything(value)]:
-        warn(f"ignored, as capacities and conflicts are outside the model: {', '.join(map(brief, ignored))}")
+        warn(
+            f"ignored, as an instance holds no capacities and conflicts: {', '.join(map(brief, ignored))}. "
+            "A question can take them as capacity, deny and apart"
+        )
     return instance
 
 

@@ -45,7 +45,10 @@ def _statements(levels: LevelFormula) -> list[tuple[Row, int]]:
     statements = []
     for rows in levels.shared_rows, single:
         reached = dict.fromkeys(
-            (row, value) for row in rows for agent in agents for value in levels.level(row, agent).values()[1:]
+            (row, value)
+            for row in rows
+            for agent in agents
+            for value in levels.level(row, agent).values()[1:]
         )
         statements += sorted(reached, key=lambda statement: -statement[1])
     return statements

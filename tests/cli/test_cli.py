@@ -103,7 +103,7 @@ def imported_by(*arguments, blocked=()):
 def test_small_commands_import_nothing_that_they_do_not_use(tmp_path):
     heavy = {"numba", "llvmlite", "ortools", "pandas", "matplotlib", "networkx", "pysat", "scipy", "z3"}
     aside = {"html", "csv", "zipfile", "fairsearch.display.layout", "fairsearch.formats.tables.grid"}
-    texts = {"fairsearch.fairness", "fairsearch.verifier.notions.program", "fairsearch.solving.texts"}
+    texts = {"fairsearch.fairness.notion", "fairsearch.verifier.notions.program", "fairsearch.solving.texts"}
     parts = ("portfolio", "certifying", "backends.cpsat", "backends.sat", "backends.sizes")
     solvers = {"fairsearch.allocators.local_search", *(f"fairsearch.solving.{part}" for part in parts)}
     proof = tmp_path / "proof.json"

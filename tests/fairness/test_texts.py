@@ -232,8 +232,7 @@ def test_the_advice_for_differences_works_and_only_eq1_notices_the_pick(cli):
 def test_names_are_taken_as_they_are_printed():
     assert fairsearch.notions("SA_EF1") == fairsearch.notions("sa-ef1")
     assert fairsearch.solve([[1]], notion="sa_ef1 and PO").notion == "sa-ef1 and po"
-    with pytest.raises(InputError, match="use --c 2"):
-        fairsearch.solve([[1]], notion="EF-2")
+    assert fairsearch.solve([[1]], notion="EF-2 and EF-0").notion == "ef2 and ef"
 
 
 def test_hopeless_loops_are_unknown_at_once():
@@ -254,7 +253,7 @@ def test_a_time_out_is_unknown():
     [
         ({"notion": "mms", "c": 1}, "c applies to the notion ef alone, not to 'mms'"),
         ({"notion": "ef1", "c": 2}, "c does not apply to EF1"),
-        ({"notion": "po", "consensus": True}, "consensus applies to ef, ef1 and efx alone"),
+        ({"notion": "po", "consensus": True}, "consensus applies to EF-c and EFX alone"),
         ({"notion": "po", "backend": "bundles"}, "the bundles back end does not decide po"),
         ({"notion": "po", "backend": "sat"}, "the sat back end cannot take"),
         ({"notion": "po", "maximize": "impact"}, "needs an instance with an impact"),
@@ -292,7 +291,7 @@ def test_a_notion_is_a_value_that_threads_share():
 def test_the_notions_command(cli):
     assert [line.split()[0] for line in cli("notions").out.splitlines()] == list(fairsearch.notions())
     assert cli("notions", "sa-ef1", "--json").json["text"] == fairsearch.notions("sa-ef1")
-    assert (len(fairsearch.notions()), cli("notions", "nash").code) == (15, 2)
+    assert (len(fairsearch.notions()), cli("notions", "nash").code) == (17, 2)
 
 
 def test_alternatives_that_all_fail_say_for_whom():
