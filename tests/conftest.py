@@ -1,14 +1,16 @@
+import gc
 import importlib
 import itertools
 import json
 import os
+import pickle
 import signal
 import sys
 import tempfile
 import threading
 import time
 from dataclasses import replace
-from functools import partial
+from functools import partial, partialmethod
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,11 +18,12 @@ import pytest
 from hypothesis import settings
 
 from fairsearch.cli.main import run
-from fairsearch.runtime import interrupts, threads
+from fairsearch.runtime import child, interrupts, threads, workers
 from fairsearch.runtime.clock import Deadline
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # The default of 700 spends much time on few cycles.
 
 
 @pytest.fixture
@@ -50,6 +53,30 @@ def no_threads_from_earlier_tests(monkeypatch):
 def nothing_is_stopped_by_force(monkeypatch):
     """Whether work wraps up within its grace depends on the machine. A test that wants force asks for it."""
     monkeypatch.setattr(interrupts, "_GRACE_SECONDS", float("inf"))
+
+
+@pytest.fixture
+def without_forking(monkeypatch):
+    """Call it to run lone tasks, and the workers that it names, to their end in this process.
+
+    It is for loops over tiny instances, where a fork costs more than the work. The task and its events are
+    still pickled, as they would be on their way to a worker and back.
+    """
+    start = workers.Workers.start
+
+    def start_here(pool, keys, key, task):
+        if key not in keys:
+            return start(pool, key, task)
+        events = map(pickle.dumps, child._guarded(pickle.loads(pickle.dumps(task))))
+        received = b"".join(len(event).to_bytes(child.HEADER, "little") + event for event in events)
+        pool._children[os.open(os.devnull, os.O_RDONLY)] = workers._Child(
+            key, lambda: None, bytearray(received)
+        )
+
+    # `workers.stream` gives its one task the key 0.
+    return lambda *names: monkeypatch.setattr(
+        workers.Workers, "start", partialmethod(start_here, (0, *names))
+    )
 
 
 class _Cut(list):
@@ -109,6 +136,11 @@ def ctrl_c_in_import(ctrl_c, tmp_path, monkeypatch):
 def pytest_make_parametrize_id(val, argname):
     """Bytes stay out of ids: those of gzip, zip, xlsx and npz files hold the time of day."""
     return argname if isinstance(val, bytes) else None
+
+
+def pytest_collection_finish():
+    """Or the garbage collector would walk through all modules and tests again and again, in each fork too."""
+    gc.freeze()
 
 
 def pytest_addoption(parser):

@@ -39,7 +39,8 @@ def test_check_and_verify_judge_an_allocation_by_the_definition(c, consensus):
 
 @pytest.mark.parametrize("backend", ["auto", *(name for name, one in BACKENDS.items() if one.complete)])
 @pytest.mark.parametrize("c", [None, 0, 1])
-def test_solve_matches_the_definition(c, backend):
+def test_solve_matches_the_definition(c, backend, without_forking):
+    without_forking(backend)
     if c is None and backend != "auto" and not BACKENDS[backend].any_notion:
         with pytest.raises(InputError, match=f"the {backend} back end .* does not decide EFX"):
             fairsearch.solve(NO_EFX, notion="efx", backend=backend)

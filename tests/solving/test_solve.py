@@ -27,7 +27,8 @@ COMPLETE = ["auto", *(name for name, backend in BACKENDS.items() if backend.comp
 
 @pytest.mark.parametrize("consensus", [False, True])
 @pytest.mark.parametrize("backend", COMPLETE)
-def test_every_back_end_matches_the_definition(backend, consensus):
+def test_every_back_end_matches_the_definition(backend, consensus, without_forking):
+    without_forking(backend)
     refuted = 0
     for seed in range(30):
         document = reference.random_document(seed, 90 if consensus else 250)
