@@ -5,6 +5,7 @@
 set -eu
 . "$(dirname "$0")/setup.sh"
 install "[dev]"
+unset PYTHONDONTWRITEBYTECODE  # Or each run of pytest, and each copy of the package, compiles its files anew.
 fairsearch warm-up &
 ruff check
 ruff format --check
@@ -18,5 +19,7 @@ fi
 pytest --numprocesses 2 --dist worksteal -r fEs "$@"
 if [ $# = 0 ]; then
     wait $!
-    pytest --numprocesses 2 --dist worksteal -r fEs --check-bounds -m kernels
+    # To collect every file would take as long as these tests do.
+    marked=$(grep -rl --include='*.py' 'mark\.kernels' tests | sort)
+    pytest --numprocesses 2 --dist worksteal -r fEs --check-bounds -m kernels $marked
 fi

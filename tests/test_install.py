@@ -9,6 +9,8 @@ import sys
 import pytest
 from helpers import ROOT, blocks, case, console_examples, shows
 
+CACHE = "fairsearch/runtime/compiling/__pycache__"
+
 
 def call(*arguments, **options):
     return subprocess.run(list(map(str, arguments)), check=True, capture_output=True, text=True, **options)
@@ -25,12 +27,12 @@ def installed(tmp_path_factory):
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
     call(*pip, "wheel", "--no-deps", "--wheel-dir", folder, source)
     call(*pip, "install", "--no-deps", "--no-compile", "--target", folder / "site", *folder.glob("*.whl"))
+    # A file in the place of the kernels' cache stops even the superuser from writing there.
+    (folder / "site" / CACHE).touch()
     return folder / "site"
 
 
 def test_the_wheel_runs_the_main_job_and_caches_outside_an_unwritable_package(installed, tmp_path):
-    # A file in the folder's place stops even the superuser from writing there.
-    (installed / "fairsearch" / "runtime" / "compiling" / "__pycache__").touch()
     environment = {key: value for key, value in os.environ.items() if not key.endswith("CACHE_DIR")}
     environment |= {"PYTHONPATH": str(installed), "XDG_CACHE_HOME": str(tmp_path / "cache")}
 
@@ -48,7 +50,9 @@ def test_the_wheel_runs_the_main_job_and_caches_outside_an_unwritable_package(in
 
 
 def test_the_wheel_runs_the_readmes_examples_elsewhere(installed, tmp_path):
-    page, options = ROOT / "README.md", {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(installed)}}
+    """It takes the checkout's kernels, since the test above shows that the wheel can compile its own."""
+    environment = {"FAIRSEARCH_CACHE_DIR": str(ROOT / CACHE), **os.environ, "PYTHONPATH": str(installed)}
+    page, options = ROOT / "README.md", {"cwd": tmp_path, "env": environment}
     (tmp_path / "heirs.csv").write_text(*blocks(page, "csv"))
     assert (
         str(installed) in call(sys.executable, "-c", "import fairsearch; print(fairsearch)", **options).stdout

@@ -107,8 +107,8 @@ def compiled(replace_coqc, tmp_path):
     return lambda: set(log.read_text().split())
 
 
-@needs_coq
-def test_an_export_passes_and_its_whole_statement_is_shown(scratch):
+def test_an_exports_whole_statement_is_shown(scratch, compiled):
+    """Coq itself decides the audits of docs/referee.md and of scripts/check_coq.py."""
     source = exported("hadamard-5")
     done = audit(source)
     statement = source[source.index("(* The instance.") : source.index("(* For the proof alone")]
@@ -118,9 +118,10 @@ def test_an_export_passes_and_its_whole_statement_is_shown(scratch):
 
 
 @needs_coq
-def test_windows_line_ends_and_an_odd_name_pass(tiny_script):
+def test_windows_line_ends_and_an_odd_name_pass(tiny_script, scratch):
     done = audit(tiny(HONEST, c=1).replace("\n", "\r\n"), tiny_script, "-my claim=1.v")
     assert done.returncode == 0 and done.stdout.endswith(PROVED) and "\r" not in done.stdout
+    assert not done.stderr and not list(scratch.iterdir())
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Where the kernels' object code is kept, and how it gets there."""
 
+import gc
 import hashlib
 import importlib.util
 import os
@@ -128,6 +129,7 @@ def _compile(module: str, name: str, checked: bool, path: str | None) -> None:
     """The compiling process. Of several that want one kernel, one compiles it and the others wait."""
     import fcntl
 
+    gc.disable()  # numba makes millions of objects, and this process soon ends.
     # numba takes its settings from the environment, and from a file in the current folder.
     for variable in [variable for variable in os.environ if variable.startswith("NUMBA_")]:
         del os.environ[variable]
@@ -148,3 +150,4 @@ def _compile(module: str, name: str, checked: bool, path: str | None) -> None:
                 with suppress(InputError):
                     write_atomically(Path(path).with_name(current), _sealed(code))
     sys.stdout.buffer.write(_sealed(code))
+    gc.freeze()  # Spares the collection at exit.
