@@ -10,7 +10,7 @@ import tempfile
 import threading
 import time
 from dataclasses import replace
-from functools import partial, partialmethod
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -57,26 +57,23 @@ def nothing_is_stopped_by_force(monkeypatch):
 
 @pytest.fixture
 def without_forking(monkeypatch):
-    """Call it to run lone tasks, and the workers that it names, to their end in this process.
+    """A lone task runs to its end in this process. The fixture's value takes a worker's name, to do the same.
 
     It is for loops over tiny instances, where a fork costs more than the work. The task and its events are
     still pickled, as they would be on their way to a worker and back.
     """
-    start = workers.Workers.start
+    start, keys = workers.Workers.start, {0}  # The key of a lone task, as in `workers.stream`.
 
-    def start_here(pool, keys, key, task):
+    def start_here(pool, key, task):
         if key not in keys:
             return start(pool, key, task)
-        events = map(pickle.dumps, child._guarded(pickle.loads(pickle.dumps(task))))
-        received = b"".join(len(event).to_bytes(child.HEADER, "little") + event for event in events)
-        pool._children[os.open(os.devnull, os.O_RDONLY)] = workers._Child(
-            key, lambda: None, bytearray(received)
-        )
+        ended = workers._Child(key, reap=lambda: None)
+        for event in map(pickle.dumps, child._guarded(pickle.loads(pickle.dumps(task)))):
+            ended.received += len(event).to_bytes(child.HEADER, "little") + event
+        pool._children[os.open(os.devnull, os.O_RDONLY)] = ended
 
-    # `workers.stream` gives its one task the key 0.
-    return lambda *names: monkeypatch.setattr(
-        workers.Workers, "start", partialmethod(start_here, (0, *names))
-    )
+    monkeypatch.setattr(workers.Workers, "start", start_here)
+    return keys.add
 
 
 class _Cut(list):

@@ -58,6 +58,7 @@ def assert_as_by_brute_force(instance, text, rng, backends=("auto",)):
 
 
 @pytest.mark.parametrize("name", fairsearch.notions())
+@pytest.mark.usefixtures("without_forking")
 def test_built_in_notions(name):
     rng = random.Random(name)
     for _ in range(2):
@@ -66,6 +67,7 @@ def test_built_in_notions(name):
 
 
 @pytest.mark.parametrize("number", range(len(OWN_TEXTS)))
+@pytest.mark.usefixtures("without_forking")
 def test_notions_of_ones_own(number):
     rng = random.Random(number)
     for _ in range(2):
@@ -96,6 +98,7 @@ def test_quantifiers_by_the_integer_program(name, monkeypatch):
         assert (result.certified, result.decided_by) == (False, "cpsat")
 
 
+@pytest.mark.usefixtures("without_forking")
 def test_the_fast_paths_equal_their_texts():
     rng = random.Random(0)
     networks = [fairsearch.generate("network", 3, 3, seed=seed) for seed in range(2)]
@@ -215,6 +218,7 @@ def test_a_time_out_while_loading_is_unknown(cli, monkeypatch):
         assert ran.code == 3 and "was loading" in ran.out
 
 
+@pytest.mark.usefixtures("without_forking")
 def test_the_advice_for_differences_works_and_only_eq1_notices_the_pick(cli):
     chance = random.Random(0)
     values = [[[chance.randint(-4, 4) for _ in range(3)] for _ in range(3)] for _ in range(3)]

@@ -69,6 +69,7 @@ def test_the_verifiers_search_matches_the_definition_of_efx():
 
 @pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("c", [None, 0, 1, 2])
+@pytest.mark.usefixtures("without_forking")
 def test_allocations_are_those_of_the_definition(c, compiled, monkeypatch):
     if compiled:
         monkeypatch.setattr(enumeration, "_FEW_LOG10", -1)

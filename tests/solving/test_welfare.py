@@ -78,6 +78,7 @@ def test_a_time_out_gives_bounds_and_a_fair_allocation(time_runs_out):
 
 
 @pytest.mark.parametrize("listing", [True, False])
+@pytest.mark.usefixtures("without_forking")
 def test_pareto_optimality_is_that_of_the_definition(listing, monkeypatch):
     if not listing:
         monkeypatch.setattr(pareto, "_MAX_LISTED", 1e-9)
