@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from fairsearch.model.errors import InputError, brief
+from fairsearch.solving.backends.sat import formula_of
 from fairsearch.solving.question import Question
-from fairsearch.verifier.cnf import Formula, encode
+from fairsearch.verifier.cnf import Digits, Formula
 from fairsearch.verifier.constraints import Constraints, in_words
 from fairsearch.verifier.model import Model, allocation_model
 
@@ -22,13 +23,16 @@ def refutation_kind(refutation: dict[str, Any]) -> str:
 
 
 def instance_formula(question: Question, format: str) -> str:
-    model = allocation_model(*question.terms)
     comments = [heading(question), EXACT, *type_legend(question)]
     if format == "opb":
-        return _opb(model, comments)
-    formula, numbers = encode(model)
-    sums = [" + ".join(f"{place}*{bit}" for place, chain in number for bit in chain) for number in numbers]
-    return dimacs(formula, [*comments, *_counts_legend(model, sums)])
+        return _opb(allocation_model(*question.terms), comments)
+    formula, counts = formula_of(question)
+    sums = [[_spelled(count) for count in bundle] for bundle in counts]
+    return dimacs(formula, [*comments, *_counts_legend(sums)])
+
+
+def _spelled(number: Digits) -> str:
+    return " + ".join(f"{place}*{bit}" for place, chain in number for bit in chain)
 
 
 def heading(question: Question) -> str:
@@ -65,10 +69,10 @@ def dimacs(formula: Formula, comments: Sequence[str]) -> str:
     return f"{comment_lines(comments)}p cnf {formula.variables} {len(clauses)}\n{clause_lines(clauses)}"
 
 
-def _counts_legend(model: Model, sums: Sequence[str]) -> Iterator[str]:
-    for agent, bundle in enumerate(model.counts):
-        for kind, variable in enumerate(bundle):
-            yield f"agent {agent + 1} holds of type {kind + 1}: {sums[variable] or 0}"
+def _counts_legend(sums: Sequence[Sequence[str]]) -> Iterator[str]:
+    for agent, bundle in enumerate(sums):
+        for kind, spelled in enumerate(bundle):
+            yield f"agent {agent + 1} holds of type {kind + 1}: {spelled or 0}"
 
 
 def _opb(model: Model, legend: Sequence[str]) -> str:
@@ -84,7 +88,7 @@ def _opb(model: Model, legend: Sequence[str]) -> str:
             constraints.append(f"{' '.join(products)} >= {-limit} ;")
         elif limit < 0:
             constraints.append("+1 x1 >= 2 ;")
-    sums = [" + ".join(f"{place}*x{bit}" for place, bit in number) for number in bits]
-    comments = [f"* {line}" for line in (*legend, *_counts_legend(model, sums))]
+    sums = [[" + ".join(f"{place}*x{bit}" for place, bit in bits[k]) for k in own] for own in model.counts]
+    comments = [f"* {line}" for line in (*legend, *_counts_legend(sums))]
     header = f"* #variable= {max(count, 1)} #constraint= {len(constraints)}"
     return "\n".join([header, *comments, *constraints]) + "\n"

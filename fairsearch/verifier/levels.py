@@ -1,25 +1,23 @@
 """Fairness as clauses over levels. A level is the worth of one bundle under one row, in unary.
 
 Comparisons that use the same row share its levels, so each needs only clauses of two literals. Every variable
-stands for a statement about the counts, so the solutions are exactly the fair allocations that meet the
-constraints.
+stands for a statement about the counts. The solutions are exactly the fair allocations that meet the
+side constraints, if there are any.
 """
 
 from collections import Counter
-from collections.abc import Sequence
 from operator import mul
 from typing import TYPE_CHECKING
 
 from .budget import paid, spend, spending
 from .cnf import Formula
+from .limits import bundle_limits
 from .problem import Problem, Row
-from .shares import oriented, share_bounds
+from .shares import oriented
 from .unary import Unary, added, multiple, number, require_sum, require_within
 
 if TYPE_CHECKING:
     from .constraints import Constraints
-
-Inequality = tuple[Row, int]  # One bundle's worth under the row is at most the limit.
 
 
 class LevelFormula:
@@ -30,13 +28,8 @@ class LevelFormula:
         self.formula, self.problem, self.consensus = Formula(), problem, consensus
         self._levels: dict[tuple[Row, int], Unary] = {}
         agents, ones = range(problem.agents), (1,) * len(problem.copies)
-        inequalities = bundle_inequalities(problem, c, consensus)
-        self._limits = [dict(sorted(own, reverse=True)) for own in inequalities]  # The least for each row.
-        self._largest = [largest_size(own, problem.copies) for own in inequalities]
-        self.counts = [
-            [number(self.formula, 0, most) for most in largest_counts(own, problem.copies)]
-            for own in inequalities
-        ]
+        self._limits = bundle_limits(problem, c, consensus)
+        self.counts = [[number(self.formula, 0, most) for most in own.counts] for own in self._limits]
         self.sizes = [self.level(ones, agent) for agent in agents]
         if problem.constraints:
             self._obey(problem.constraints)
@@ -47,12 +40,7 @@ class LevelFormula:
                 self._accept(row, own, other, c)
         for kind, copies in enumerate(problem.copies):
             require_sum(self.formula, [bundle[kind] for bundle in self.counts], copies, copies)
-        bundles = Counter(row for row, _ in paid(self._levels, problem.row_steps))
-        self.shared_rows = [
-            row
-            for row in paid(dict.fromkeys(oriented(row)[0] for row in problem.rows), problem.judging_steps)
-            if bundles[row] == problem.agents and len(row) - row.count(0) > 1
-        ]
+        self.shared_rows = self._shared_rows()
         for row in dict.fromkeys([*self.shared_rows, ones]):
             self._add_total(row)
 
@@ -64,6 +52,7 @@ class LevelFormula:
         return self._levels[row, agent]
 
     def _new_level(self, row: Row, agent: int) -> Unary:
+        self.formula.spend(len(row))  # The row is kept.
         kinds = [kind for kind, value in enumerate(row) if value]
         if not kinds:
             return Unary(0)
@@ -76,12 +65,8 @@ class LevelFormula:
         middle = kinds[len(kinds) // 2]
         first = self.level(row[:middle] + (0,) * (len(row) - middle), agent)
         second = self.level((0,) * middle + row[middle:], agent)
-        return added(self.formula, first, second, -self._most(_negated(row), agent), self._most(row, agent))
-
-    def _most(self, row: Row, agent: int) -> int:
-        """The most that the agent's bundle can be worth, by its size and by a share bound on this row."""
-        by_size = self._largest[agent] * max(0, *row)
-        return min(by_size, self._limits[agent].get(row, by_size))
+        limits = self._limits[agent]
+        return added(self.formula, first, second, limits.least(row), limits.most(row))
 
     def _obey(self, constraints: "Constraints") -> None:
         add = self.formula.add
@@ -111,6 +96,13 @@ class LevelFormula:
                 there = self.counts[other if value > 0 else own][kind].at_least(1)
                 require_within(self.formula, theirs, ours, abs(value), where=there)
 
+    def _shared_rows(self) -> list[Row]:
+        """The problem's rows, up to sign, that count several types and have a level in every bundle."""
+        problem = self.problem
+        bundles = Counter(row for row, _ in paid(self._levels.keys(), problem.row_steps))
+        rows = dict.fromkeys(oriented(row)[0] for row in paid(problem.rows, 2 * problem.judging_steps))
+        return [row for row in rows if bundles[row] == problem.agents and len(row) - row.count(0) > 1]
+
     def _add_total(self, row: Row) -> None:
         """A row's levels sum to its worth of all items. That follows, but a solver is slow to see it."""
         total = sum(map(mul, row, self.problem.copies))
@@ -122,38 +114,3 @@ def caps(row: Row, c: int) -> list[int]:
     """With no removal, only the largest cap matters, and it cuts nothing."""
     sizes = sorted({abs(value) for value in row if value})
     return sizes if c else sizes[-1:]
-
-
-def bundle_inequalities(problem: Problem, c: int, consensus: bool) -> list[list[Inequality]]:
-    """For each agent, its share bounds and the limits on its size.
-
-    The share bounds that have no negative entry are also added up, since together they may count every item.
-    """
-    inequalities: list[list[Inequality]] = [[] for _ in range(problem.agents)]
-    for bound in paid(share_bounds(problem, c, consensus), 8 * problem.judging_steps):
-        inequalities[bound.agent].append((tuple(bound.sign * value for value in bound.row), bound.limit))
-    for own in inequalities:
-        if upper := [(*row, limit) for row, limit in own if min(row) >= 0]:
-            *row, limit = map(sum, zip(*upper))
-            own.append((tuple(row), limit))
-    if problem.constraints and problem.copies:
-        ones = (1,) * len(problem.copies)
-        for own, (least, most) in zip(inequalities, problem.constraints.sizes):
-            own += [(ones, most), (_negated(ones), -least)]
-    return inequalities
-
-
-def largest_size(inequalities: Sequence[Inequality], copies: Row) -> int:
-    return min([sum(copies), *(limit // min(row) for row, limit in inequalities if min(row) > 0)])
-
-
-def largest_counts(inequalities: Sequence[Inequality], copies: Row) -> list[int]:
-    upper = [(row, limit) for row, limit in inequalities if min(row) >= 0]
-    return [
-        min([most, *(limit // row[kind] for row, limit in upper if row[kind])])
-        for kind, most in enumerate(paid(copies, 10))
-    ]
-
-
-def _negated(row: Row) -> Row:
-    return tuple(-value for value in row)

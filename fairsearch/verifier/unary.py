@@ -40,7 +40,7 @@ def number(formula: Formula, least: int, most: int) -> Unary:
 
 
 def multiple(formula: Formula, factor: int, of: Unary) -> Unary:
-    formula.spend(abs(factor) * len(of.chain))
+    formula.spend(4 * abs(factor) * len(of.chain))
     if factor < 0:
         factor, of = -factor, Unary(-of.most, [-literal for literal in reversed(of.chain)])
     return Unary(factor * of.least, [literal for literal in of.chain for _ in range(factor)])

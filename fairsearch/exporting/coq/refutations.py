@@ -18,6 +18,7 @@ from fairsearch.verifier.reading import TooLarge
 from fairsearch.verifier.symmetries import twins
 
 _SHORT_SEARCH = 10_000
+_SHORT_LRAT = 3_000  # Lines.
 _MAX_SEARCH = 20_000_000
 
 
@@ -71,6 +72,10 @@ def coq_refutation(question: Question, stored: dict[str, Any]) -> Check:
     if "tree" in stored and (check := _following(facts, stored)):
         return check
     by_shares = "agent" in stored or "weights" in stored
+    if not by_shares and len(stored.get("lrat", ())) > _SHORT_LRAT:
+        tree = _grown(question)
+        if tree and (check := _following(facts, tree)):
+            return check
     if not by_shares and _searchable(facts):
         return by_search(facts.problem)
     if (cuts := find_cuts(facts, stored)) is not None:

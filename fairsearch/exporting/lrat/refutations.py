@@ -77,7 +77,7 @@ def _terms(question: Question) -> int:
 
 def _meaning(refutation: dict[str, Any]) -> str:
     if refutation.get("symmetries"):
-        return f"{EXACT} Its last clauses break symmetries of the instance."
+        return f"{EXACT} It breaks symmetry: some renamings of a fair allocation are no solutions."
     if "weights" in refutation:
         kept = "a weighted sum of the conditions"
     elif "agent" in refutation:

@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
 from typing import Any
 
+from fairsearch.solving.backends.levels import suits_levels
+from fairsearch.solving.backends.linear_levels import strengthen
 from fairsearch.solving.question import Backend, Question, Verdict
 from fairsearch.verifier.model import Model, Terms, allocation_model
 
@@ -77,6 +79,8 @@ def maximise(model: Model, gains: Terms, hint: dict[int, int], seed: int) -> Ite
 
 def decide(question: Question) -> Verdict | None:
     model = allocation_model(*question.terms)
+    if suits_levels(*question.terms):
+        strengthen(model, question)
     solution = solve_model(model, question.seed)
     if isinstance(solution, bool):
         return None if solution else Verdict("cpsat")

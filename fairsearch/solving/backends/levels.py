@@ -1,44 +1,45 @@
 """When to use the verifier's formula by levels, and which symmetries to break in it."""
 
-from collections import defaultdict
 from itertools import pairwise
 
 from fairsearch.solving.question import Question
 from fairsearch.solving.symmetry import Symmetries
-from fairsearch.verifier.levels import bundle_inequalities, caps, largest_counts, largest_size
+from fairsearch.verifier.levels import caps
+from fairsearch.verifier.limits import bundle_limits
 from fairsearch.verifier.problem import Problem, Row
+from fairsearch.verifier.shares import oriented
 
 Symmetry = tuple[Row, Row]  # The images of the agents, and those of the types.
 
 _MAX_VALUE = 8
+_LEAST_SHARING = 2  # Comparisons for each level.
 _MAX_CLAUSES = 1_000_000
 _MAX_SYMMETRIES = 128  # The verifier takes no more.
 _MAX_SYMMETRY_CHECKS = 2_000_000  # Symmetries times comparisons.
 
 
 def suits_levels(problem: Problem, c: int, consensus: bool) -> bool:
-    """Whether to prefer the formula by levels to the one by inequalities."""
+    """Whether to prefer the formula by levels to the one by inequalities.
+
+    A level takes more clauses than an inequality does, so it pays only where several comparisons share it.
+    """
     if any(abs(value) > _MAX_VALUE for row in problem.rows for value in row):
         return False
     comparisons = {test for test in problem.comparisons(consensus) if any(test[0])}
-    levels = {(row, agent) for row, own, other in comparisons for agent in (own, other)}
-    return len(comparisons) >= 2 * len(levels) and _estimated_clauses(problem, c, consensus) <= _MAX_CLAUSES
+    levels = {(oriented(row)[0], agent) for row, own, other in comparisons for agent in (own, other)}
+    if not comparisons or len(comparisons) < _LEAST_SHARING * len(levels):
+        return False
+    return _estimated_clauses(problem, c, consensus, levels) <= _MAX_CLAUSES
 
 
-def _estimated_clauses(problem: Problem, c: int, consensus: bool) -> int:
+def _estimated_clauses(problem: Problem, c: int, consensus: bool, levels: set[tuple[Row, int]]) -> int:
     """Adding up a number takes about the square of its range."""
-    judging = defaultdict(set)
-    for row, own, other in problem.comparisons(consensus):
-        judging[own].add(row)
-        judging[other].add(row)
-    clauses = sum(problem.copies) ** 2
-    for agent, own_bounds in enumerate(bundle_inequalities(problem, c, consensus)):
-        size, counts = largest_size(own_bounds, problem.copies), largest_counts(own_bounds, problem.copies)
-        clauses += size**2
-        for row in judging[agent]:
-            by_counts = sum(abs(value) * count for value, count in zip(row, counts))
-            by_size = size * (max((0, *row)) - min((0, *row)))
-            clauses += len(caps(row, c)) * (min(by_counts, by_size) ** 2 + len(row))
+    limits = bundle_limits(problem, c, consensus)
+    clauses = sum(problem.copies) ** 2 + sum(own.size**2 for own in limits)
+    for row, agent in levels:
+        by_counts = sum(abs(value) * count for value, count in zip(row, limits[agent].counts))
+        span = min(by_counts, limits[agent].most(row) - limits[agent].least(row))
+        clauses += len(caps(row, c)) * (span**2 + len(row))
     return clauses
 
 
