@@ -5,9 +5,11 @@ an EF-c or EFX allocation, the sum of min(p, t) is at most c t for every cap t >
 such limit is a field of one integer, raised by a guard bit that is lost when the room turns negative.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from itertools import compress
+from operator import itemgetter
 
 from .budget import UNIT_BITS, current, paid, spend
 from .problem import Problem, Row
@@ -37,6 +39,9 @@ class Dealer:
         if length * problem.agents * len(problem.copies) > _MAX_BYTES:
             raise TooLarge("there are too many comparisons to deal items one by one")
         limits = [(row, own, other, cap) for row, own, other in self._comparisons for cap in caps[row]]
+        limits.sort(key=itemgetter(2))  # The fields that limit the envy of one agent then lie together.
+        envied = [other for _, _, other, _ in limits]
+        self._offsets = [8 * size * bisect_left(envied, agent) for agent in range(problem.agents + 1)]
 
         def packed(field: Callable[[Row, int, int, int], int]) -> int:
             return int.from_bytes(
@@ -60,11 +65,41 @@ class Dealer:
         self._guards = packed(lambda *limit: 1 << 8 * size - 1)
         self._start = self._guards + packed(lambda row, own, other, cap: self._c * cap)
         self._pass = 1 + 3 * 8 * length // UNIT_BITS  # The steps of one addition.
-        self._hopes = lru_cache(_CACHE_BYTES // (1_000 + (length + 50) * len(problem.copies)))(self._hoped)
+        cached = lru_cache(_CACHE_BYTES // (1_000 + (length + 50) * len(problem.copies)))
+        self._hopes, self._losses = cached(self._hoped), cached(self._lost)
 
     def _hoped(self, takers: tuple[int, ...]) -> list[int]:
         """For each type, no less room than an item can make in any of these hands."""
         return [sum(made[taker] for taker in takers) for made in self._made]
+
+    def _towards(self, agent: int, fields: int) -> int:
+        """The fields that limit the others' envy of this agent."""
+        return (fields & (1 << self._offsets[agent + 1]) - 1) >> self._offsets[agent]
+
+    def _lost(self, takers: tuple[int, ...], taker: int) -> list[int]:
+        """For each type, how much of the room that was hoped for is lost if the taker gets an item."""
+        pairs = zip(self._hopes(takers), self._change)
+        return [self._towards(taker, hope - change[taker]) for hope, change in pairs]
+
+    def _can_take(self, takers: tuple[int, ...], taker: int, quota: int, items: list[int], room: int) -> bool:
+        """False if the taker is envied with any `quota` of the items, wherever the others go."""
+        guards, losses = self._towards(taker, self._guards), self._losses(takers, taker)
+        budget, price = current(), 1 + guards.bit_length() * 3 // UNIT_BITS
+
+        def pick(lacking: int, room: int, offered: list[int]) -> bool:
+            """Room never grows, so an item that does not fit now is not offered again."""
+            for place in range(len(offered) - lacking + 1):
+                if place and offered[place] == offered[place - 1]:  # It does no better than the one before.
+                    continue
+                budget.spend(8 + price * (len(offered) - place))
+                after = room - offered[place]
+                fitting = [loss for loss in offered[place + 1 :] if (after - loss) & guards == guards]
+                if lacking == 1 or (len(fitting) >= lacking - 1 and pick(lacking - 1, after, fitting)):
+                    return True
+            return False
+
+        room = self._towards(taker, room)
+        return pick(quota, room, [losses[kind] for kind in items if (room - losses[kind]) & guards == guards])
 
     def completes(self, held: Mapping[int, Row], quotas: Mapping[int, int]) -> bool:
         """Whether a fair allocation gives some the bundles `held`, and each other its quota or more."""
@@ -102,7 +137,14 @@ class Dealer:
 
         room += sum(map(hopes.__getitem__, items))
         spare = len(items) - sum(quotas.values())
-        return spare >= 0 and room & guards == guards and deal(0, room, spare, 0)
+        if spare < 0 or room & guards != guards:
+            return False
+        # Mostly one taker alone cannot be served, and those with the largest quota are the likeliest.
+        largest = max(quotas.values(), default=0)
+        for taker, quota in quotas.items():
+            if 0 < quota == largest and not self._can_take(takers, taker, quota, items, room):
+                return False
+        return deal(0, room, spare, 0)
 
     def _is_fair(self, held: Mapping[int, Row], dealt: list[tuple[int, int]]) -> bool:
         problem = self._problem

@@ -10,9 +10,9 @@ EFX implies EF-1, so what holds for c = 1 holds for it.
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from functools import cache, lru_cache
-from itertools import compress
-from operator import mul, neg
+from functools import cache, cached_property
+from itertools import accumulate, compress, islice
+from operator import add, mul, neg, or_
 
 from .budget import UNIT_BITS as UNIT_BITS
 from .budget import paid, product_steps, spend, spending
@@ -23,44 +23,53 @@ Judges = frozenset[tuple[frozenset[Row], int]]  # Each set of rows, and how many
 
 MAX_AGENTS = 64
 _MAX_BUNDLES = 2**16
-_CACHE_BITS = 2**26
-_STRIDE = 32
+_MAX_STRIDE = 32
+_PREFIX_BYTES = 2**25  # What the rankings may take together to have a shorter stride.
 
 
-def trimmed(row: Row, bundle: Row, removals: int) -> int:
-    """The bundle's worth without its best so many goods."""
-    worth = sum(map(mul, row, bundle))
-    for value, count in sorted(compress(zip(row, bundle), bundle), reverse=True) if removals else ():
+def best_goods(row: Row, bundle: Row, removals: int) -> int:
+    """The worth of the bundle's best so many goods."""
+    if removals == 1:  # The usual case needs no sorting.
+        return max([0, *compress(row, bundle)])
+    worth = 0
+    for value, count in sorted(compress(zip(row, bundle), bundle), reverse=True):
         if value <= 0 or not removals:
             break
-        worth -= value * min(count, removals)
+        worth += value * min(count, removals)
         removals -= min(count, removals)
     return worth
 
 
-def spared(row: Row, bundle: Row, removals: int) -> int:
-    """With a removal, the bundle's worth less its least good or, if it has none, the row's largest size."""
-    worth = sum(map(mul, row, bundle))
-    goods = (value for value, count in zip(row, bundle) if count and value > 0)
-    return worth - min(goods, default=max(map(abs, row))) if removals else worth
+def least_good(row: Row, bundle: Row) -> int:
+    """The worth of the bundle's least good or, if it has none, the row's largest size."""
+    return min([value for value in compress(row, bundle) if value > 0] or [max(map(abs, row))])
+
+
+def _changed(bundle: Row, kind: int, change: int) -> Row:
+    counts = list(bundle)
+    counts[kind] += change
+    return tuple(counts)
 
 
 class Ranking:
-    """The bundles whose score is at most a limit."""
+    """The bundles whose score is at most a limit. It keeps the mask of the first k at every `stride`-th k."""
 
-    def __init__(self, scores: list[int]) -> None:
+    def __init__(self, scores: list[int], stride: int = _MAX_STRIDE) -> None:
+        self.scores, self._stride = scores, stride
         self._order = sorted(range(len(scores)), key=scores.__getitem__)
-        self._scores = sorted(scores)
-        self._prefixes = [0]
-        for start in range(0, len(scores), _STRIDE):
-            self._prefixes.append(self._prefixes[-1] | self._mask(start, start + _STRIDE))
-
-    def _mask(self, start: int, end: int) -> int:
-        return sum(1 << bundle for bundle in self._order[start:end])
+        self._sorted = sorted(scores)
+        prefixes = accumulate((1 << bundle for bundle in self._order), or_, initial=0)
+        self._prefixes = list(islice(prefixes, 0, None, stride))
 
     def at_most(self, limit: int) -> int:
-        end = bisect_right(self._scores, limit)
-        return self._prefixes[end // _STRIDE] | self._mask(end - end % _STRIDE, end)
+        end = bisect_right(self._sorted, limit)
+        mask = self._prefixes[end // self._stride]
+        for bundle in self._order[end - end % self._stride : end]:
+            mask |= 1 << bundle
+        return mask
+
+
+Way = tuple[Ranking, Ranking]  # Two bundles pass if their scores, one from each, add up to at most 0.
 
 
 def mask_of(members: list[bool]) -> int:
@@ -111,18 +120,28 @@ class Options:
         self.first = self.table(
             [mask_of([bundle in own for bundle in self.bundles]) for own in paid(options, 5 * self.width)]
         )
-        self._set_prices(problem)
         self._ranking = cache(self._rank)
-        self._cached_masks = _CACHE_BITS // (self.width + 2_000)
-        self._accepted = lru_cache(self._cached_masks)(self._accept)
+        self._ways, self._tests = cache(self._list_ways), cache(self._list_tests)
+        self._set_prices(problem)
 
     def _set_prices(self, problem: Problem) -> None:
         """The steps of one operation on a table, of one look in a ranking, and of `compatible`."""
+        rows = {row for tests in self._between.values() for row in tests}
+        mixed = {row for row in rows if self._efx or min(row) < 0 < max(row)}
+        splits = 2 if self._efx else 1 + min(self._c, self._largest)
+        self._rankings = len(rows) + len(mixed) * (splits - 1)  # How many can be asked for.
+        every_prefix = self._rankings * self.width * (40 + self.width // 7)
+        self._stride = min(_MAX_STRIDE, 1 + every_prefix // _PREFIX_BYTES)
+        self._prefix_bytes = every_prefix // self._stride if self._stride < _MAX_STRIDE else 0
         self._pass = 1 + self.width * problem.agents // UNIT_BITS
-        self._lookup_steps = self._worth_steps + _STRIDE * (1 + 2 * self.width // UNIT_BITS)
+        self._sum_steps = 15 + product_steps(problem.value_bits, 2048)
+        self._lookup_steps = self._sum_steps + self._stride * (1 + 2 * self.width // UNIT_BITS)
         each = problem.row_steps + 2 * self.width // UNIT_BITS
         self._compatible_steps = [
-            len(self._agents) * 2 * self._pass + each * len(self._rows(agent)) for agent in self._agents
+            len(self._agents) * 2 * self._pass
+            + each * len(own)
+            + self._lookup_steps * sum(splits if row in mixed else 1 for row in set(own))
+            for own in map(self._rows, self._agents)
         ]
 
     def table(self, masks: list[int]) -> int:
@@ -136,51 +155,85 @@ class Options:
 
     def _affordable(self, judges: Judges, largest: int | None) -> set[Row]:
         """Bundles that leave enough items for those who judge by goods alone. Growing one never helps."""
-        items, affordable = sum(self._copies), set()
-        waiting = [((0,) * len(self._copies), 0)]
+        rows = [row for alike, _ in judges for row in alike]
+        tops, counts = list(map(max, rows)), [count for _, count in judges]
+        columns = [[row[kind] for row in rows] for kind in range(len(self._copies))]
+        items, c, affordable = sum(self._copies), self._c, set()
+        # A bundle, the least type that it may still get, and two lists that add up to its worth in each row.
+        waiting = [((0,) * len(self._copies), 0, [0] * len(rows), [0] * len(rows))]
         while waiting:
-            spend(self._worth_steps * (1 + sum(len(rows) for rows, _ in judges)))
-            bundle, first = waiting.pop()
-            needed = sum(
-                count * max(-(-trimmed(row, bundle, self._c) // max(row)) for row in rows)
-                for rows, count in judges
-            )
-            if sum(bundle) + needed <= items:
+            spend(self._worth_steps * (1 + len(rows)))
+            bundle, first, before, added = waiting.pop()
+            trimmed = worths = list(map(add, before, added))
+            if c:
+                trimmed = [worth - best_goods(row, bundle, c) for worth, row in zip(worths, rows)]
+            needs = [-(-worth // top) for worth, top in zip(trimmed, tops)]
+            if len(rows) > len(judges):  # Who judges by several rows has the greatest of their needs.
+                each = iter(needs)
+                needs = [max(islice(each, len(alike))) for alike, _ in judges]
+            if sum(bundle) + sum(map(mul, counts, needs)) <= items:
                 affordable.add(bundle)
                 if len(affordable) > _MAX_BUNDLES:
                     raise TooLarge("there are too many bundles to search")
                 for kind in range(first, len(bundle)) if sum(bundle) != largest else ():
                     if bundle[kind] < self._copies[kind]:
-                        waiting.append(((*bundle[:kind], bundle[kind] + 1, *bundle[kind + 1 :]), kind))
+                        waiting.append((_changed(bundle, kind, 1), kind, worths, columns[kind]))
         return affordable
 
+    @cached_property
+    def _growth(self) -> list[tuple[int, int, int]]:
+        """By rising size: a bundle's place, its last type, and its place without an item of that type."""
+        places, growth = {bundle: place for place, bundle in enumerate(self.bundles)}, []
+        for bundle in sorted(filter(any, places), key=sum):
+            kind = max(compress(range(len(bundle)), bundle))
+            growth.append((places[bundle], kind, places[_changed(bundle, kind, -1)]))
+        return growth
+
     def _rank(self, row: Row, removals: int) -> Ranking:
-        worth = spared if self._efx else trimmed
-        return Ranking([worth(row, bundle, removals) for bundle in paid(self.bundles, self._worth_steps)])
+        """By the worth that is left after so many removals: of the best goods, or for EFX of the least."""
+        spend(self.width * self._sum_steps)
+        worths = [0] * len(self.bundles)
+        for place, kind, smaller in self._growth:
+            worths[place] = worths[smaller] + row[kind]
+        if removals:
+            for place, bundle in enumerate(paid(self.bundles, self._worth_steps - self._sum_steps)):
+                worths[place] -= least_good(row, bundle) if self._efx else best_goods(row, bundle, removals)
+        return Ranking(worths, self._stride)
+
+    def _list_ways(self, row: Row) -> list[Way]:
+        """The ways to share the removals between a bundle that counts towards envy and the partner's."""
+        c, most = self._c, self._largest
+        if self._efx:
+            splits = [(0, 1), (1, 0)]
+        elif min(row) >= 0:
+            splits = [(min(c, most), 0)]
+        elif max(row) <= 0:
+            splits = [(0, min(c, most))]
+        else:  # Neither bundle can lose more items than it has, so c does not set the length of this list.
+            shares = range(min(max(0, c - most), most), min(c, most) + 1)
+            splits = [(here, min(c - here, most)) for here in shares]
+        opposite = self._opposite(row)
+        return [(self._ranking(row, here), self._ranking(opposite, there)) for here, there in splits]
+
+    def _list_tests(self, agent: int) -> list[tuple[list[Way], list[int]]]:
+        """For each row between the agent and others: its ways, and those partners."""
+        partners = defaultdict(list)
+        for partner in self._agents:
+            for row in self._between[agent, partner]:
+                partners[row].append(partner)
+        return [(self._ways(row), some) for row, some in partners.items()]
 
     def compatible(self, agent: int, bundle: int) -> list[int]:
         """Each agent's mask of what it can hold with no envy either way, if this one holds the bundle."""
         spend(self._compatible_steps[agent])
         masks = [self._all] * len(self._agents)
-        for partner in self._agents:
-            for row in self._between[agent, partner]:
-                masks[partner] &= self._accepted(row, bundle)
+        for ways, partners in self._tests(agent):
+            # EF-c needs one way to end the envy. EFX needs both, as the removal may be from either bundle.
+            accepted = self._all if self._efx else 0
+            for ours, theirs in ways:
+                passing = theirs.at_most(-ours.scores[bundle])
+                accepted = accepted & passing if self._efx else accepted | passing
+            accepted |= self.unlisted
+            for partner in partners:
+                masks[partner] &= accepted
         return masks
-
-    def _accept(self, row: Row, bundle: int) -> int:
-        """The mask of the partner's bundles that leave no envy under one row."""
-        c, held, opposite = self._c, self.bundles[bundle], self._opposite(row)
-        if self._efx:  # The removal must end the envy, from whichever bundle it is.
-            spend(2 * self._lookup_steps)
-            theirs, ours = (self._ranking(opposite, 1 - k).at_most(-spared(row, held, k)) for k in (0, 1))
-            return theirs & ours | self.unlisted
-        # Of the c removals, so many are from this bundle and the rest from the partner's. Neither can
-        # lose more items than it has, so c does not set the length of this loop.
-        splits = range(min(max(0, c - self._largest), sum(held)), min(c, sum(held)) + 1)
-        accepted = self.unlisted
-        for here in [c] if not c or min(row) >= 0 else [0] if max(row) <= 0 else splits:
-            spend(self._lookup_steps)
-            accepted |= self._ranking(opposite, min(c - here, self._largest)).at_most(
-                -trimmed(row, held, here)
-            )
-        return accepted

@@ -20,13 +20,15 @@ import zlib
 from collections.abc import Callable
 from dataclasses import astuple
 from functools import cache, cached_property, lru_cache
+from itertools import accumulate
+from operator import and_
 from typing import Any
 
 from .budget import STRIDE, Limit, paid, prepaid, spend, spending
 from .dealing import Dealer, setup_steps
 from .options import MAX_AGENTS, Options, mask_of, spare_bits
 from .parallel import check_all
-from .problem import Problem, Row
+from .problem import Problem
 from .reading import Rejected, TooLarge, record, require, sequence, weight, whole
 from .supply import Supply
 from .symmetries import moved, read_symmetries, twins
@@ -65,6 +67,8 @@ class Tree(Options):
             self.supplies.append(Supply(self, n, copies, row, self.memory))
         self._symmetries = read_symmetries(problem, consensus, header["symmetries"])
         self.twins = twins(n, self._symmetries)
+        # Such a tree does little but count items, which takes one look at each agent's mask.
+        self.by_masks = bool(self.unlisted and len(self.supplies) == 1 and not self._symmetries)
         self._place = {bundle: place for place, bundle in enumerate(self.bundles)}
         self._cached_cases = _CACHE_BYTES // (self.bits // 4 + 300)
         self._case = lru_cache(self._cached_cases)(self._new_case)
@@ -98,9 +102,12 @@ class Tree(Options):
 
     def follow(self, stack: list[int], steps: bytes) -> list[int]:
         """The stack after these steps."""
+        named = set(steps)
         require(
-            max(steps, default=0) < SUPPLY + len(self.supplies), "a step names weights that are not listed"
+            max(named, default=0) < SUPPLY + len(self.supplies), "a step names weights that are not listed"
         )
+        require(named.isdisjoint(range(len(self._agents), EMPTY)), "a step names an unknown agent")
+        follow = self._follow_by_masks if self.by_masks else self._follow
         case = lru_cache(self._cached_cases)(self._paid_case)
         # What the supply bound takes is known only afterwards, so it is paid for in short stretches.
         price, levels = 8 + 8 * self._pass, max((len(supply.levels) for supply in self.supplies), default=1)
@@ -110,14 +117,13 @@ class Tree(Options):
             spend(price * (len(stretch) + len(self._agents)))
             for supply in self.supplies:
                 supply.passes = 0
-            stack = self._follow(stack, stretch, case)
+            stack = follow(stack, stretch, case)
             spend(price * sum(supply.passes for supply in self.supplies))
         return stack
 
-    def _follow(self, stack: list[int], steps: bytes, case: Callable[[int], tuple[int, int]]) -> list[int]:
+    def _follow(self, stack: list[int], steps: bytes, case: Callable[[int], Any]) -> list[int]:
         """`table` is the top state, and `below` has the others. A check spends most of its time here."""
         fields = [self._all << agent * self.width for agent in self._agents]  # Each agent's part of a table.
-        fields += [0] * (MAX_AGENTS - len(fields))
         full, narrowers = sum(fields), [supply.narrow for supply in self.supplies]
         everyone, alike = spare_bits(full), self.twins
         *below, table = 0, *stack  # A table with no options marks the end, so that the loop need not look.
@@ -136,22 +142,64 @@ class Tree(Options):
                     having_options = (table + full) & everyone
                     require(having_options != everyone, "the tree closes a case in which all have options")
                 elif step == DEAL:
-                    self._deal(table)
+                    self._deal(self.masks(table))
                 if not below:
                     raise Rejected("the tree goes on after its last case")
                 table = below.pop()
         return [*below, table][1:]
 
-    def _paid_case(self, length: int) -> tuple[int, int]:
-        """From the length of an option's bit: that bit, and the table of what goes with it."""
+    def _follow_by_masks(self, stack: list[int], steps: bytes, case: Callable[[int], Any]) -> list[int]:
+        """The same steps, with each state as a list of masks. Long tables are quicker to handle that way."""
+        (supply,), width = self.supplies, self.width
+        lightest, total = self._lightest, supply.total
+        *below, masks = map(self.masks, [0, *stack])
+        for step in steps:
+            if step < EMPTY:
+                own = masks[step]
+                option, beside = case(step * width + own.bit_length())
+                holding = [*map(and_, masks, beside)]
+                if own != option:
+                    masks[step] = own ^ option
+                    below.append(masks)
+                masks = holding
+                continue
+            if step == SUPPLY:
+                least = 0
+                for mask in masks:
+                    least += lightest[mask.bit_length()]
+                if least <= total:  # It takes the whole supply bound, which may only narrow the state.
+                    spend(4 * len(masks) * self._pass)
+                    if any(masks := self.masks(supply.narrow(self.table(masks)))):
+                        continue
+            elif step == EMPTY:
+                require(not all(masks), "the tree closes a case in which all have options")
+            else:
+                self._deal(masks)
+            if not below:
+                raise Rejected("the tree goes on after its last case")
+            masks = below.pop()
+        return [self.table(state) for state in [*below, masks][1:]]
+
+    @cached_property
+    def _lightest(self) -> list[int]:
+        """By the length of a mask, a weight that none of its options is below."""
+        (supply,) = self.supplies
+        return list(accumulate(supply.amounts, min, initial=supply.levels[-1]))
+
+    def _paid_case(self, length: int) -> tuple[int, int | list[int]]:
+        """From the length of an option's bit in a table: that option, and what goes with it."""
         agent, bundle = divmod(length - 1, self.width)
-        require(length and bundle >= self.unlisted, "the tree branches on an agent with no listed option")
-        spend(self._case_steps[agent])
+        listed = self.unlisted <= bundle < len(self.bundles)
+        require(listed, "the tree branches on an agent with no listed option")
+        spend(100 + self._compatible_steps[agent])
         return self._case(agent, bundle)
 
-    def _new_case(self, agent: int, bundle: int) -> tuple[int, int]:
+    def _new_case(self, agent: int, bundle: int) -> tuple[int, int | list[int]]:
         with prepaid():
-            return 1 << agent * self.width + bundle, self.table(self.beside(agent, bundle))
+            masks = self.beside(agent, bundle)
+        if self.by_masks:
+            return 1 << bundle, masks
+        return 1 << agent * self.width + bundle, self.table(masks)
 
     def _without(self, table: int, option: int, lowest: bool) -> int:
         """What is left of a state once the option's case is closed, and with it those that are alike.
@@ -174,11 +222,11 @@ class Tree(Options):
         with prepaid():
             return Dealer(*self._terms)
 
-    def _deal(self, table: int) -> None:
+    def _deal(self, masks: list[int]) -> None:
         require(self.unlisted, "the tree deals items although every bundle is listed")
         spend(len(self._agents) * (10 + 2 * self._pass))
         held, quotas = {}, {}
-        for agent, mask in enumerate(self.masks(table)):
+        for agent, mask in enumerate(masks):
             smallest = self.bundles[mask.bit_length() - 1]
             if mask <= 1:  # At most bit 0, which stands for the unlisted bundles.
                 quotas[agent] = self._largest + 1
@@ -210,33 +258,12 @@ class Tree(Options):
         if self.unlisted:
             spend(setup_steps(*self._terms))
 
-    @cached_property
-    def _rankings(self) -> int:
-        """How many the tree can ask for."""
-        rows = {row for tests in self._between.values() for row in tests}
-        mixed = sum(min(row) < 0 < max(row) for row in rows)
-        return 2 * len(rows) if self._efx else len(rows) + mixed * min(self._c, self._largest)
-
     def _least_memory(self) -> int:
         value = weight(1 << self._terms[0].value_bits)
         ranked = self._rankings * self.width * (80 + 140 * (value - 1) + self.width // 240)
         listed = self.width * (300 + 8 * len(self._copies)) + 200 * sum(map(len, self._between.values()))
         tables = min(_CACHE_BYTES, self.bits * (self.bits // 4 + 300)) + self.bits * len(self._agents)
-        return _PYTHON_BYTES + ranked + listed + tables + _DEALER_BYTES * self.unlisted
-
-    @cached_property
-    def _case_steps(self) -> list[int]:
-        """For each agent, the most that `beside` takes once the rankings are made."""
-        splits = 2 if self._efx else 1 + min(self._c, self._largest)
-
-        def lookups(rows: list[Row]) -> int:
-            missed = set(rows) if len(set(rows)) <= self._cached_masks else rows
-            return sum(splits if self._efx or min(row) < 0 < max(row) else 1 for row in missed)
-
-        return [
-            100 + self._compatible_steps[agent] + self._lookup_steps * lookups(self._rows(agent))
-            for agent in self._agents
-        ]
+        return _PYTHON_BYTES + ranked + self._prefix_bytes + listed + tables + _DEALER_BYTES * self.unlisted
 
 
 def unpacked(packed: str) -> bytes:
