@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import zlib
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -24,9 +25,11 @@ from fairsearch.solving.question import Question
 from fairsearch.solving.symmetry import Symmetries
 from fairsearch.solving.trees import prover
 from fairsearch.solving.trees.prover import grow_tree
-from fairsearch.verifier import parallel, trees
+from fairsearch.verifier import options, parallel, trees
 from fairsearch.verifier.budget import Budget, spending
 from fairsearch.verifier.certificate import check_certificate
+from fairsearch.verifier.dealing import Dealer
+from fairsearch.verifier.options import Options
 from fairsearch.verifier.reading import Rejected, TooLarge
 from fairsearch.verifier.trees import DEAL, EMPTY, SUPPLY, Tree, check_tree, unpacked
 from fairsearch.verifier.versions import versioned
@@ -123,6 +126,81 @@ def test_no_step_loses_a_fair_allocation(symmetric):
             kept = [any(table & state == table for state in stack) for table in tables]
             assert any(kept) if symmetric else all(kept)
     assert closed > 100
+
+
+def test_lists_of_masks_take_and_refuse_the_same_steps_as_tables():
+    def after(tree, stack, step):
+        with suppress(Rejected):
+            return tree.follow(stack, bytes([step]))
+
+    outcomes = Counter()
+    for seed in range(40):
+        question, chance = random_question(seed), random.Random(seed)
+        weights = [chance.randint(-2, 3) if seed % 2 else 1 for _ in question.reduced.copies]
+        header = {"largest": seed % 3, "supplies": [weights], "symmetries": []}
+        by_masks = Tree(*question.terms, header)
+        by_tables = Tree(*question.terms, header | {"supplies": [weights] * 2})
+        assert by_masks.by_masks and not by_tables.by_masks
+        no_option = by_masks.table([0, *by_masks.masks(by_masks.first)[1:]])
+        stack = [by_masks.first, no_option]
+        for _ in range(60):
+            step = chance.choice([*range(question.reduced.agents + 1), EMPTY, DEAL, SUPPLY, SUPPLY])
+            reached = after(by_masks, stack, step)
+            assert reached == after(by_tables, stack, step)
+            if reached is None:
+                outcomes[max(step, EMPTY - 1), "refused"] += 1
+            elif reached != stack:
+                outcomes[max(step, EMPTY - 1), len(reached) - len(stack)] += 1
+                stack = reached
+    assert outcomes.keys() >= {(SUPPLY, 0), *product([EMPTY, DEAL, SUPPLY], [-1, "refused"])}
+
+
+def test_items_can_be_dealt_just_when_a_fair_allocation_meets_the_quotas():
+    answers = Counter()
+    for seed in range(60):
+        question, chance = random_question(seed), random.Random(seed)
+        fair, dealer = fair_allocations(question), Dealer(*question.terms)
+        for model in chance.choices(fair, k=10) if fair else ():
+            held = {agent: bundle for agent, bundle in enumerate(model) if chance.random() < 0.4}
+            takers = [agent for agent in range(len(model)) if agent not in held]
+            quotas = {agent: max(0, sum(model[agent]) + chance.choice([-2, 0, 0, 1])) for agent in takers}
+            possible = any(
+                all(bundles[agent] == bundle for agent, bundle in held.items())
+                and all(sum(bundles[agent]) >= quota for agent, quota in quotas.items())
+                for bundles in fair
+            )
+            assert dealer.completes(held, quotas) == possible
+            answers[possible] += 1
+    assert min(answers[True], answers[False]) > 30
+
+
+@pytest.mark.parametrize("prefix_bytes", [1, 2**25], ids=["long stride", "short stride"])
+def test_bundles_are_compatible_just_when_every_row_accepts_them(prefix_bytes, monkeypatch):
+    monkeypatch.setattr(options, "_PREFIX_BYTES", prefix_bytes)
+    for seed in range(25):
+        problem, c, consensus = random_question(seed).terms
+        c = 3 if c == 2 and seed % 2 else c
+        listed, tests = Options(problem, c, consensus), list(problem.comparisons(consensus))
+        place = random.Random(seed).randrange(len(listed.bundles))
+        for partner, mask in enumerate(listed.compatible(0, place)[1:], 1):
+            for other, bundle in enumerate(listed.bundles):
+                held = {0: listed.bundles[place], partner: bundle}
+                between = ((row, held[i], held[j]) for row, i, j in tests if {i, j} == {0, partner})
+                assert mask >> other & 1 == all(problem.accepts(*test, c) for test in between)
+
+
+@pytest.mark.kernels
+def test_a_tree_deals_early_where_every_large_bundle_is_envied(monkeypatch):
+    values = np.random.default_rng(1).integers(101, size=(6, 6, 14)) * (1 - np.eye(6, dtype=int))[:, :, None]
+    question = Question(reduce(fairsearch.Instance(values, model="asymmetric")), Fairness(0))
+
+    def length(tree):
+        return sum(len(unpacked(part["steps"])) for part in tree["tree"])
+
+    short = grow_tree(question, 2).refutation
+    check_tree(*question.terms, short)
+    monkeypatch.setattr(prover, "SAFE", 0)  # The values then count as too large to guide the tree.
+    assert 2 * length(short) < length(grow_tree(question, 2).refutation)
 
 
 @cache

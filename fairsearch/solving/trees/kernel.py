@@ -21,6 +21,7 @@ from fairsearch.runtime.compiling.bits import (
 )
 from fairsearch.runtime.compiling.records import Bytes, Longs, Record, Variable
 from fairsearch.runtime.compiling.simd import filled, load, lowest, nonzero, ones, replaced, store
+from fairsearch.solving.trees.tolerance import Tolerance, tolerates_large
 from fairsearch.verifier.trees import DEAL, EMPTY, SUPPLY
 
 # What `grow` ends with.
@@ -34,7 +35,7 @@ _GOING_ON = 5  # Only a step ends with this.
 NONE = -1  # No agent, bundle or supply.
 
 _ITEMS = 0  # The supply that counts the items. Its levels are the sizes, and they come first.
-_DEAL_COST = 50  # Any other step costs 1.
+_DEAL_COST = 20  # Any other step costs 1.
 _HUGE = 2**62
 _SCALE = 60  # Small numbers divide it, so that whole numbers can stand for ratios.
 
@@ -71,6 +72,7 @@ class Search(Record):
     twins: Longs  # [agent]: the agents who can trade places with it.
     supplies: Supplies
     cache: Cache
+    tolerance: Tolerance
 
     # The stack.
     depth: Variable = 0  # Of the top state.
@@ -78,6 +80,8 @@ class Search(Record):
     used: Longs  # [depth]: no option lies in this word or a later one.
     waiting: Longs  # [depth]: the agents who have not been given a bundle.
     chosen: Longs  # [depth]: the agent to branch on next, or NONE if the state is to be examined first.
+    capped: Longs  # [depth]: the agents who are known to be envied with any unlisted bundle.
+    uncapped: Longs  # [depth]: those of whom the opposite is known.
 
     # What examining the top state has shown.
     live: Longs  # [word]: the bundles that are someone's option.
@@ -144,9 +148,12 @@ def _examine(search: Search, depth: int) -> int:
         return _GOING_ON
     if search.unlisted:
         with_listed_option = _having_below(search, sizes - 1) & search.waiting[depth]
+        for agent in members(search.waiting[depth] & ~with_listed_option):
+            if _is_capped(search, depth, agent):
+                return _close(search, DEAL)
         if ones(with_listed_option) <= 1:
             return _close(search, DEAL)
-        search.chosen[depth] = _fewest_smallest_options(search, table, used, with_listed_option, spare_items)
+        search.chosen[depth] = _fewest_smallest_options(search, depth, with_listed_option, spare_items)
     else:
         agent = _with_large_option(search) if depth == 0 else NONE
         search.chosen[depth] = agent if agent != NONE else _fewest_options(search, depth)
@@ -246,21 +253,37 @@ def _fewest_options(search: Search, depth: int) -> int:
     return chosen
 
 
-def _fewest_smallest_options(search: Search, table: int, used: int, agents: int, spare_items: int) -> int:
+def _is_capped(search: Search, depth: int, agent: int) -> bool:
+    """Whether the agent can only hold a listed bundle. Once it has none, dealing is then over at once."""
+    if not has(search.capped[depth] | search.uncapped[depth], agent):
+        if tolerates_large(search.tolerance, all_below(search.agents) & ~search.waiting[depth], agent):
+            search.uncapped[depth] |= only(agent)
+        else:
+            search.capped[depth] |= only(agent)
+    return has(search.capped[depth], agent)
+
+
+def _fewest_smallest_options(search: Search, depth: int, agents: int, spare_items: int) -> int:
     """The agent with the fewest smallest options, for the size that ruling them out gains."""
-    supplies, chosen, cheapest = search.supplies, NONE, _HUGE
+    table, used, supplies = _table_at(search, depth), search.used[depth], search.supplies
+    unlisted, chosen, cheapest = supplies.first_level[1] - 1, NONE, _HUGE
     for agent in members(agents):
         level = 0
         while not has(search.having[level], agent):
             level += 1
         following = level + 1
-        while following < supplies.first_level[1] - 1 and not has(search.having[following], agent):
+        while following < unlisted and not has(search.having[following], agent):
             following += 1
         options = 0
         for w in range(supplies.first_word[level], min(used, supplies.end_word[level])):
             own = search.tables[table + w * search.width + agent]
             options += ones(own & supplies.bundles[level * search.words + w])
         gain = min(spare_items + 1, supplies.weight[following] - supplies.weight[level])
+        worth_asking = (
+            following == unlisted and gain <= spare_items and options * _SCALE // (spare_items + 1) < cheapest
+        )
+        if worth_asking and _is_capped(search, depth, agent):
+            gain = spare_items + 1
         cost = options * _SCALE // gain
         if cost < cheapest:
             chosen, cheapest = agent, cost
@@ -282,6 +305,7 @@ def _branch(search: Search, depth: int) -> int:
     following = _highest_option(search, table, agent, word_of(bundle), ~bit_of(bundle))
     search.depth = depth if following == NONE else depth + 1
     _give(search, depth, search.depth, agent, entry)
+    search.tolerance.held[agent] = bundle
     _write(search, agent)
     if following == NONE:
         return _GOING_ON
@@ -318,6 +342,7 @@ def _give(search: Search, depth: int, new_depth: int, agent: int, entry: int) ->
         used = w + 1 if nonzero(live) else used
     search.used[new_depth], search.chosen[new_depth] = used, NONE
     search.waiting[new_depth] = without(search.waiting[depth], agent)
+    search.capped[new_depth], search.uncapped[new_depth] = search.capped[depth], 0
 
 
 def _rule_out(search: Search, depth: int, agent: int, bundle: int) -> None:

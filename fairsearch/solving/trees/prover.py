@@ -1,7 +1,7 @@
 """Writes a search tree that the verifier can follow.
 
 The options, and which of them go together, come from the verifier's own `Tree`. So the compiled search
-only makes the choices, and knows nothing of values or notions.
+only makes the choices, and knows nothing of notions.
 """
 
 import base64
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from fairsearch.model.arrays import Array, ceil_div
+from fairsearch.model.arrays import SAFE, Array, ceil_div
 from fairsearch.runtime.compiling.bits import BLOCK, WORD_BITS
 from fairsearch.runtime.compiling.native import bound
 from fairsearch.runtime.compiling.records import aligned
@@ -21,6 +21,7 @@ from fairsearch.solving.bundle_index import TooManyBundles, packed
 from fairsearch.solving.question import Question, Verdict
 from fairsearch.solving.symmetry import Symmetries
 from fairsearch.solving.trees import kernel
+from fairsearch.solving.trees.tolerance import Tolerance
 from fairsearch.verifier.budget import Limit
 from fairsearch.verifier.options import UNIT_BITS
 from fairsearch.verifier.trees import MAX_DEALT, MAX_TYPES, MAX_WEIGHTS, Tree
@@ -82,7 +83,9 @@ def largest_listed(question: Question, by: str) -> int | None:
     # With no removals, dealing an item to the wrong agent shows at once.
     dealing = by in ("sizes", "brute") or (by == "bundles" and not question.c)
     if dealing and items <= MAX_DEALT and _fits(question, size, _MANY):
-        return next((more for more in (size + 2, size + 1) if _fits(question, more, _SOME)), size)
+        # With no removals, the bundles just past the listed ones are soon ruled out together.
+        limits = {size + 2: _SOME, size + 1: _SOME} if question.c else {size + 2: _FEW, size + 1: 2 * _SOME}
+        return next((more for more, options in limits.items() if _fits(question, more, options)), size)
     if obstacle(question):
         raise TooManyBundles
     return None
@@ -115,7 +118,8 @@ class _Search:
     def __init__(self, question: Question, tree: Tree, symmetric: bool) -> None:
         n, items = question.reduced.agents, sum(question.reduced.copies)
         words, width = ceil_div(len(tree.bundles), WORD_BITS), ceil_div(n, BLOCK) * BLOCK
-        supplies, room = _supplies(tree), _PART_STEPS // (1 + tree.bits // UNIT_BITS)
+        supplies = _supplies(tree)
+        room = _PART_STEPS // (1 + (tree.width if tree.by_masks else tree.bits) // UNIT_BITS)
         self._tree = tree
         self._search = search = kernel.Search(
             agents=n,
@@ -128,10 +132,13 @@ class _Search:
             twins=np.concatenate([packed(np.isin(range(n), list(alike))) for alike in tree.twins]),
             supplies=supplies,
             cache=_cache(n * len(tree.bundles), words, width),
+            tolerance=_tolerance(question, tree),
             tables=_tables(n + 1, words, width),
             used=np.full(n + 1, words),
             waiting=np.tile(packed(np.ones(n, bool)), n + 1),
             chosen=np.full(n + 1, kernel.NONE),
+            capped=np.zeros(n + 1, np.int64),
+            uncapped=np.zeros(n + 1, np.int64),
             live=np.zeros(words, np.int64),
             having=np.zeros(len(supplies.weight), np.int64),
             barred=np.zeros(len(supplies.weight), np.int64),
@@ -177,6 +184,31 @@ def _supplies(tree: Tree) -> kernel.Supplies:
         bundles=bundles,
         first_word=(bundles != 0).argmax(axis=1),
         end_word=bundles.shape[1] - (bundles != 0)[:, ::-1].argmax(axis=1),
+    )
+
+
+def _tolerance(question: Question, tree: Tree) -> Tolerance:
+    """Only a tree with unlisted bundles asks for it. A row that is left out tolerates everything."""
+    reduced, n, quota = question.reduced, question.reduced.agents, sum(tree.bundles[tree.unlisted]) + 1
+    items = sum(reduced.copies) * tree.unlisted
+    goods = np.zeros(reduced.rows.shape, np.int64)
+    if tree.unlisted and 2 * items * reduced.largest < SAFE:
+        goods[:] = reduced.rows * (reduced.rows >= 0).all(axis=1, keepdims=True)
+    value = np.ascontiguousarray(goods[reduced.row_of].transpose(1, 2, 0))
+    return Tolerance(
+        agents=n,
+        types=reduced.types,
+        items=items,
+        quota=quota,
+        copies=np.array([min(count, items) for count in reduced.copies], np.int64),
+        counts=np.array(tree.bundles, np.int64),
+        value=value,
+        allowance=min(question.c, items) * value.max(axis=1, initial=0),
+        held=np.zeros(n, np.int64),
+        room=np.zeros((quota + 1, n), np.int64),
+        fitting=np.zeros((quota + 1, items), np.int64),
+        start=np.zeros(quota + 1, np.int64),
+        end=np.zeros(quota + 1, np.int64),
     )
 
 
