@@ -256,21 +256,18 @@ def _look_up(search: Search, agent: int, bundle: int, used: int) -> int:
 def _compatible(search: Search, agent: int, bundle: int, partner: int, w: int) -> int:
     """The bundles of word w that the partner may hold beside the agent's bundle."""
     tests, places, compatible = search.tests, search.words * WORD_BITS, EVERYTHING
-    judging, judged = agent * search.agents + partner, partner * search.agents + agent
-    for test in range(tests.first_test[judging], tests.first_test[judging + 1]):
-        accepted = 0
-        for way in range(tests.judge[test] * tests.ways, (tests.judge[test] + 1) * tests.ways):
-            at, have = way * places + w * WORD_BITS, tests.have[way * places + bundle]
-            for lane in range(0, WORD_BITS, _SHORT_LANES):
-                accepted |= not_above(load(tests.need, at + lane), have) << lane
-        compatible &= accepted
-    for test in range(tests.first_test[judged], tests.first_test[judged + 1]):
-        accepted = 0
-        for way in range(tests.judge[test] * tests.ways, (tests.judge[test] + 1) * tests.ways):
-            at, need = way * places + w * WORD_BITS, tests.need[way * places + bundle]
-            for lane in range(0, WORD_BITS, _SHORT_LANES):
-                accepted |= not_below(load(tests.have, at + lane), need) << lane
-        compatible &= accepted
+    for judging in (True, False):  # Whether the agent judges the partner, or is judged.
+        pair = agent * search.agents + partner if judging else partner * search.agents + agent
+        for test in range(tests.first_test[pair], tests.first_test[pair + 1]):
+            accepted = 0
+            for way in range(tests.judge[test] * tests.ways, (tests.judge[test] + 1) * tests.ways):
+                own, word = way * places + bundle, way * places + w * WORD_BITS
+                for lane in range(0, WORD_BITS, _SHORT_LANES):
+                    if judging:
+                        accepted |= not_above(load(tests.need, word + lane), tests.have[own]) << lane
+                    else:
+                        accepted |= not_below(load(tests.have, word + lane), tests.need[own]) << lane
+            compatible &= accepted
     return compatible
 
 
