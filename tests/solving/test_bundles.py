@@ -14,11 +14,13 @@ from fairsearch.model.fairness import Fairness
 from fairsearch.model.reduction import reduce, reduce_rows
 from fairsearch.solving.backends.bundles import arrays as lister
 from fairsearch.solving.backends.bundles import search as listing
+from fairsearch.solving.backends.bundles.backend import exhaust
 from fairsearch.solving.backends.bundles.search import Listing
 from fairsearch.solving.bundle_index import TooManyBundles
 from fairsearch.solving.question import Question
 from fairsearch.solving.symmetry import Symmetries
 from fairsearch.solving.trees.prover import grow_tree
+from fairsearch.verifier.refutations import check_refutation
 from fairsearch.verifier.trees import check_tree, unpacked
 
 
@@ -129,6 +131,14 @@ def test_a_list_goes_on_where_it_stopped_whatever_the_cache_holds(monkeypatch):
 def test_too_many_bundles_are_refused():
     with pytest.raises(TooManyBundles, match="too many"):
         Listing(Question(reduce(fairsearch.load([list(range(-15, 15))] * 3)), Fairness(1)))
+
+
+@pytest.mark.parametrize(("name", "kind"), [("cycle-3x3", "steps"), ("no-chores-6x10", "tree")])
+def test_a_quick_refutation_comes_with_the_proof_that_is_quicker_to_check(name, kind):
+    question = Question(reduce(fairsearch.load(ROOT / "models" / f"{name}.json")), Fairness(1))
+    refutation = exhaust(question).refutation
+    assert kind in refutation
+    check_refutation(*question.terms, refutation)
 
 
 def test_agents_who_are_alike_are_not_permuted_in_a_tree():

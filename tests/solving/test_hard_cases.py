@@ -153,7 +153,7 @@ def test_what_a_search_refutes_is_certified_by_a_tree(instance, c, backend, deal
 
 
 def test_a_short_search_keeps_the_first_version():
-    result = fairsearch.solve(ROOT / "models" / "no-chores-7x11.json", 1, backend="bundles", certify=True)
+    result = fairsearch.solve(case("goods-6x12"), 0, backend="bundles", certify=True)
     assert result.certificate["version"] == 1 and result.certificate["proof"]["refutation"].keys() == {
         "steps"
     }

@@ -55,6 +55,7 @@ class Listing:
         if question.constraints:  # They speak of single bundles, and leave no symmetry that we could trust.
             by_agent = np.broadcast_to(index.counts[:, None], (index.places, reduced.agents, reduced.types))
             allowed, up_to_symmetry = allowed & admitted(question.constraints, by_agent).T, False
+        self.options = int(allowed.sum())  # Of all agents together.
         have, need, tests = ranked(question, index)
         symmetries = Symmetries(question) if up_to_symmetry else None
         orbits, twins = (_orbits(symmetries, index), symmetries.twins) if symmetries else (None, None)
