@@ -5,6 +5,8 @@ process that can be killed. Where it is safe, children are forked: they start at
 instance's memory. Elsewhere they come from the fork server, so a task must be picklable.
 """
 
+# Python refuses this import once the main thread has ended, and another thread may load a solver after that.
+import concurrent.futures.thread  # noqa: F401
 import importlib
 import os
 import pickle

@@ -62,7 +62,7 @@ def broken(*_):
     raise OverflowError("too many agents")
 
 
-@pytest.mark.parametrize("step", ["answer.explain", "explaining.search.Sizes"])
+@pytest.mark.parametrize("step", ["explaining.shares.explain", "explaining.search.Sizes"])
 def test_an_explanation_that_fails_costs_a_warning(step, monkeypatch):
     monkeypatch.setattr(f"fairsearch.solving.{step}", broken)
     with pytest.warns(InputWarning, match="the explanation failed.* too many agents"):
@@ -85,10 +85,10 @@ def endless(*_):
     ("step", "arguments"),
     [
         ("formats.timed.load", ["solve"]),
-        ("solving.answer.reduce", ["solve"]),
+        ("solving.question.reduce", ["solve"]),
         ("solving.welfare.objective_table", ["solve", "--c", 3, "--maximize", "welfare"]),
-        ("solving.answer.reduce", ["shrink"]),
-        ("analysis.allocations.reduce", ["allocations", "--c", 1]),
+        ("solving.question.reduce", ["shrink"]),
+        ("solving.question.reduce", ["allocations", "--c", 1]),
         ("analysis.check.pair_costs", ["check", "held.json", "--pareto"]),
     ],
 )
@@ -103,7 +103,7 @@ def test_a_step_that_does_not_watch_the_time_is_stopped(step, arguments, cli, mo
 
 def test_ctrl_c_stops_such_a_step_too(ctrl_c, monkeypatch):
     monkeypatch.setattr(interrupts, "_GRACE_SECONDS", 0)
-    monkeypatch.setattr("fairsearch.solving.answer.reduce", lambda _: (ctrl_c(), endless()))
+    monkeypatch.setattr("fairsearch.solving.question.reduce", lambda *_: (ctrl_c(), endless()))
     with pytest.raises(KeyboardInterrupt) as raised:
         fairsearch.solve(CYCLE)
     assert raised.value.result.status == "unknown"
