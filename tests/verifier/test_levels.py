@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations, product
 
 import pytest
-from helpers import dimacs_clauses
+from helpers import ROOT, dimacs_clauses
 from mutations import changed
 from pysat.solvers import Solver
 
@@ -256,3 +256,9 @@ def test_the_verifier_breaks_no_symmetry_under_constraints():
     refutation = {"formula": "levels", "symmetries": [{"agents": [1, 0], "types": [0]}], "lrat": []}
     with pytest.raises(Rejected, match="under constraints"):
         check_refutation(problem, 1, False, refutation)
+
+
+def test_the_counterexample_with_20_agents_has_a_short_proof():
+    question = Question.about(fairsearch.load(ROOT / "models" / "binary-20x29.json"), Fairness(1))
+    assert {size.most for size in LevelFormula(*question.terms).sizes} == {3}
+    assert len(sat.decide(question).refutation["lrat"]) < 60_000  # Several times that without symmetry.
