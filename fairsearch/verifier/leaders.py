@@ -1,4 +1,4 @@
-"""Clauses that break symmetry: an allocation must come no later than its images, in one fixed order.
+"""Clauses that break symmetry: in one fixed order, no image of an allocation may be greater than it is.
 
 Allocations are ordered like words. Take a list of statements "the level under this row is at least this
 value". A word says whether the first is true for each agent in turn, then the second, and so on. Of all fair
@@ -6,7 +6,7 @@ allocations, take one with the greatest word. Its images under symmetries are fa
 word, and it meets the clauses. So the formula keeps a solution if it had one.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -27,15 +27,21 @@ def break_symmetries(levels: LevelFormula, listed: Any) -> None:
     symmetries = read_symmetries(levels.problem, levels.consensus, listed)
     statements = _statements(levels) if symmetries else []
     for agents, types in symmetries:
-        # In the image, agent i holds of type t what agents[i] held of types[t].
-        letters = (
-            (levels.level(row, agent).at_least(value), levels.level(image, agents[agent]).at_least(value))
-            for row, value in paid(statements, levels.problem.judging_steps)
-            for image in [moved(row, types)]
-            for agent in range(len(agents))
-        )
-        differing = ((ours, theirs) for ours, theirs in letters if ours != theirs)
-        _require_no_less(levels.formula, islice(differing, _MAX_LETTERS))
+        letters = _differing_letters(levels, statements, agents, types)
+        _require_no_less(levels.formula, islice(letters, _MAX_LETTERS))
+
+
+def _differing_letters(
+    levels: LevelFormula, statements: list[tuple[Row, int]], agents: Row, types: Row
+) -> Iterator[tuple[int, int]]:
+    """The two words, side by side. In the image, agent i holds of type t what agents[i] held of types[t]."""
+    for row, value in paid(statements, levels.problem.judging_steps):
+        moved_row = moved(row, types)
+        for agent, image in enumerate(agents):
+            ours = levels.level(row, agent).at_least(value)
+            theirs = levels.level(moved_row, image).at_least(value)
+            if ours != theirs:
+                yield ours, theirs
 
 
 def _statements(levels: LevelFormula) -> list[tuple[Row, int]]:

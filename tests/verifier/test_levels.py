@@ -23,7 +23,7 @@ from fairsearch.verifier.levels import LevelFormula
 from fairsearch.verifier.lrat import check_lrat
 from fairsearch.verifier.model import allocation_model
 from fairsearch.verifier.problem import Problem
-from fairsearch.verifier.reading import Rejected
+from fairsearch.verifier.reading import Rejected, TooLarge
 from fairsearch.verifier.refutations import check_refutation
 
 POOLS = [[0, 1], [0, 1], [-1, 0, 1], [-1, 0], [0, 1, 2, 3], [-3, -2, 0, 1, 2, 5]]
@@ -256,6 +256,12 @@ def test_the_verifier_breaks_no_symmetry_under_constraints():
     refutation = {"formula": "levels", "symmetries": [{"agents": [1, 0], "types": [0]}], "lrat": []}
     with pytest.raises(Rejected, match="under constraints"):
         check_refutation(problem, 1, False, refutation)
+
+
+@pytest.mark.parametrize(("row", "copies"), [((1, 10**30), (1, 1)), ((1, 2), (10**30, 1))])
+def test_a_number_too_large_for_unary_is_refused_at_once(row, copies):
+    with pytest.raises(TooLarge):
+        LevelFormula(Problem((row,), ((0, 0), (0, 0)), copies), 1, False)
 
 
 def test_the_counterexample_with_20_agents_has_a_short_proof():
