@@ -35,7 +35,7 @@ _GOING_ON = 5  # Only a step ends with this.
 NONE = -1  # No agent, bundle or supply.
 
 _ITEMS = 0  # The supply that counts the items. Its levels are the sizes, and they come first.
-_DEAL_COST = 20  # Any other step costs 1.
+_DEAL_COST = 50  # Any other step costs 1.
 _HUGE = 2**62
 _SCALE = 60  # Small numbers divide it, so that whole numbers can stand for ratios.
 
