@@ -142,7 +142,7 @@ def _examine(search: Search, depth: int) -> int:
         may_narrow = narrowing == NONE and not (supply == _ITEMS and search.unlisted)
         if may_narrow and _bar_heavy_options(search, supply, slack):
             narrowing = supply
-    if narrowing != NONE:
+    if narrowing != NONE and not _someone_has_no_choice(search, depth):
         _drop_barred_options(search, table, used, narrowing)
         _write(search, SUPPLY + narrowing)
         return _GOING_ON
@@ -241,16 +241,27 @@ def _with_large_option(search: Search) -> int:
     return NONE
 
 
+def _count_options(search: Search, depth: int, agent: int) -> int:
+    table, options = _table_at(search, depth), 0
+    for w in range(search.used[depth]):
+        options += ones(search.tables[table + w * search.width + agent])
+    return options
+
+
 def _fewest_options(search: Search, depth: int) -> int:
     """The waiting agent with the fewest options, or NONE if nobody waits."""
-    table, chosen, fewest = _table_at(search, depth), NONE, _HUGE
+    chosen, fewest = NONE, _HUGE
     for agent in members(search.waiting[depth]):
-        options = 0
-        for w in range(search.used[depth]):
-            options += ones(search.tables[table + w * search.width + agent])
+        options = _count_options(search, depth, agent)
         if options < fewest:
             chosen, fewest = agent, options
     return chosen
+
+
+def _someone_has_no_choice(search: Search, depth: int) -> bool:
+    """Giving an agent its only option is quicker to check than narrowing, and often makes that needless."""
+    agent = NONE if search.unlisted else _fewest_options(search, depth)
+    return agent != NONE and _count_options(search, depth, agent) == 1
 
 
 def _is_capped(search: Search, depth: int, agent: int) -> bool:
