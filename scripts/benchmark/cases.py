@@ -88,6 +88,23 @@ def checking(instance: tuple[str, Make], c: int) -> Case:
     return Case(case.name, certified(*case.commands), case.files, peers)
 
 
+def beside_all(instance: tuple[str, Make], c: int, label: str = "", flags: str = "") -> Case:
+    """A checked answer, beside peers of which only the last checks its own."""
+    case, scripts = (
+        deciding(instance, c),
+        {"CP-SAT": "cpsat", "HiGHS": "milp", "CaDiCaL and lrat-trim": "lrat"},
+    )
+    peers = {peer: f"solvers.py {script} case.json {c} {flags}" for peer, script in scripts.items()}
+    return Case(case.name + label, certified(f"{case.commands[0]} {flags}"), case.files, peers)
+
+
+def by_sat(instance: tuple[str, Make], c: int) -> Case:
+    case = deciding(instance, c)
+    return Case(
+        f"{case.name}, by `sat`", certified(f"{case.commands[0]} --backend sat"), case.files, limit=600
+    )
+
+
 def larger(instance: tuple[str, Make], c: int) -> Case:
     return replace(checking(instance, c), peers={}, limit=600)
 
@@ -143,10 +160,26 @@ TABLES = {
             *(checking(stored(f"no-chores-{size}"), 1) for size in ("6x10", "7x11", "9x14", "12x19")),
         ],
     ),
+    "constrained": Table(
+        ["solve", "verify"],
+        [
+            beside_all(stored("binary-20x29"), 1),
+            beside_all(
+                drawn("no-chores", 12, 30),
+                1,
+                ", all four kinds",
+                "--capacity 3 --give a1=x1 --deny a2=x2 --apart x3,x4 --apart x5,x6",
+            ),
+            beside_all(
+                drawn("no-chores", 7, 16), 1, ", five gifts", " ".join(f"--give a1=x{x}" for x in range(1, 6))
+            ),
+        ],
+    ),
     "long": Table(
         ["solve", "verify"],
         [
-            *(larger(stored(name), 1) for name in ("binary-20x29", "binary-32x48")),
+            by_sat(stored("binary-20x29"), 1),
+            larger(stored("binary-32x48"), 1),
             larger(stored("goods-9x24"), 0),
             larger(steep(38, 15), 1),
         ],

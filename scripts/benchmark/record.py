@@ -17,6 +17,7 @@ SLOW = 2.0  # Ratios count where the best peer needs this many seconds.
 
 _SUMMARY = {
     "checked answers": ["checked"],
+    "20 agents, and side constraints": ["constrained"],
     "deciding, searching and proving EF-c": ["deciding", "proving"],
     "hard cases": ["hard"],
     "other notions": ["notions", "searching"],

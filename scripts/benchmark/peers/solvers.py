@@ -1,22 +1,39 @@
 """What a researcher would write for EF-c without fairsearch. Each peer prints `yes`, `no` or `unknown`.
 
-    python solvers.py cpsat|milp FILE C                 is there an EF-c allocation?
-    python solvers.py lrat FILE C                       the same, and a `no` is checked
+    python solvers.py cpsat|milp FILE C [FLAG VALUE]... is there an EF-c allocation?
+    python solvers.py lrat FILE C [FLAG VALUE]...       the same, and a `no` is checked
     python solvers.py cadical DOMAIN AGENTS ITEMS TOP   is there a counterexample to EF1?
 
+The flags are the side constraints --give, --deny, --apart and --capacity, for items with one copy each.
 It imports nothing from fairsearch, and each solver only when it is used.
 """
 
 import json
 import subprocess
 import sys
+from collections.abc import Iterator
 from itertools import pairwise, permutations, product
 from typing import Any
 
 Inequality = tuple[dict[int, int], int]
 
 
-def textbook_model(path: str, c: int) -> tuple[int, list[list[int]], list[Inequality]]:
+def side_constraints(
+    document: dict[str, Any], holds: list[list[int]], flags: list[str]
+) -> Iterator[Inequality]:
+    agent, item = document["agents"].index, document["items"].index
+    for flag, value in zip(flags[::2], flags[1::2]):
+        if flag == "--capacity":
+            yield from ((dict.fromkeys(bundle, 1), int(value)) for bundle in holds)
+        elif flag == "--apart":
+            yield from (({bundle[item(name)]: 1 for name in value.split(",")}, 1) for bundle in holds)
+        else:
+            holder, name = value.split("=")
+            held = holds[agent(holder)][item(name)]
+            yield ({held: -1}, -1) if flag == "--give" else ({held: 1}, 0)
+
+
+def textbook_model(path: str, c: int, flags: list[str]) -> tuple[int, list[list[int]], list[Inequality]]:
     """A Boolean for each agent and item, and for each removal that a weighted row may make.
 
     Returns the number of variables, the groups of which exactly one holds, and the inequalities.
@@ -26,7 +43,7 @@ def textbook_model(path: str, c: int) -> tuple[int, list[list[int]], list[Inequa
     values, n = document["values"], len(document["values"])
     items = [x for x, copies in enumerate(document["copies"]) for _ in range(copies)]
     holds = [[i * len(items) + x for x in range(len(items))] for i in range(n)]
-    variables, inequalities = n * len(items), []
+    variables, inequalities = n * len(items), list(side_constraints(document, holds, flags))
     for i, j in permutations(range(n), 2):
         row = [values[i][j][x] for x in items]
         envy = {k: sign * v for sign, agent in ((1, j), (-1, i)) for k, v in zip(holds[agent], row) if v}
@@ -43,10 +60,10 @@ def textbook_model(path: str, c: int) -> tuple[int, list[list[int]], list[Inequa
     return variables, [list(group) for group in zip(*holds)], inequalities
 
 
-def cpsat(path: str, c: int) -> str:
+def cpsat(path: str, c: int, flags: list[str]) -> str:
     from ortools.sat.python import cp_model
 
-    count, groups, inequalities = textbook_model(path, c)
+    count, groups, inequalities = textbook_model(path, c, flags)
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     variables = [model.new_bool_var("") for _ in range(count)]
     for group in groups:
@@ -60,11 +77,11 @@ def cpsat(path: str, c: int) -> str:
     return {"OPTIMAL": "yes", "FEASIBLE": "yes", "INFEASIBLE": "no"}.get(name, "unknown")
 
 
-def milp(path: str, c: int) -> str:
+def milp(path: str, c: int, flags: list[str]) -> str:
     import numpy as np
     from scipy import optimize, sparse
 
-    count, groups, inequalities = textbook_model(path, c)
+    count, groups, inequalities = textbook_model(path, c, flags)
     rows = [dict.fromkeys(group, 1) for group in groups] + [terms for terms, _ in inequalities]
     entries = [(value, r, k) for r, terms in enumerate(rows) for k, value in terms.items()]
     data, *places = zip(*entries)
@@ -79,12 +96,12 @@ def milp(path: str, c: int) -> str:
     return {0: "yes", 2: "no"}.get(result.status, "unknown")
 
 
-def lrat(path: str, c: int) -> str:
+def lrat(path: str, c: int, flags: list[str]) -> str:
     """PBLib chooses each inequality's clauses, CaDiCaL solves, and lrat-trim checks its proof."""
     from pypblib import pblib
     from pysat.formula import CNF
 
-    count, groups, inequalities = textbook_model(path, c)
+    count, groups, inequalities = textbook_model(path, c, flags)
     formula, encoder = CNF(), pblib.Pb2cnf(pblib.PBConfig())
     formula.nv = count
     for group in groups:
@@ -165,4 +182,4 @@ if __name__ == "__main__":
     if peer == "cadical":
         print(cadical(first, *map(int, rest)))
     else:
-        print({"cpsat": cpsat, "milp": milp, "lrat": lrat}[peer](first, int(rest[0])))
+        print({"cpsat": cpsat, "milp": milp, "lrat": lrat}[peer](first, int(rest[0]), rest[1:]))
