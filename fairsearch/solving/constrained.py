@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from fairsearch.runtime.clock import Deadline
-from fairsearch.runtime.workers import Workers
+from fairsearch.runtime.workers import Workers, once
 from fairsearch.solving.backends import sat
 from fairsearch.solving.backends.bundles import backend as bundles
 from fairsearch.solving.backends.cadical import solve_with_proof
@@ -68,9 +68,10 @@ def _race(question: Question, refuted: Verdict, deadline: Deadline) -> Verdict |
     if refuted.refutation:
         return refuted
     with Workers(tolerant=True) as workers:
-        workers.start("sat", partial(_by_sat, question))
+        workers.start("sat", partial(once, partial(decide_with_proof, question)))
         if question.tests.size:
-            workers.start("tree", partial(_by_tree, question, refuted.by))
+            workers.start("tree", partial(once, partial(bundles.certify, question, refuted.by)))
+            workers.start("unconstrained", partial(_by_tree_without_constraints, question, refuted.by))
         for _, event in workers.events(deadline):
             if isinstance(event, Verdict) and event.counts is not None:
                 raise RuntimeError(f"internal error: {refuted.by} refuted a c that an allocation reaches")
@@ -79,11 +80,7 @@ def _race(question: Question, refuted: Verdict, deadline: Deadline) -> Verdict |
     return None
 
 
-def _by_sat(question: Question) -> Iterator[Verdict | None]:
-    yield decide_with_proof(question)
-
-
-def _by_tree(question: Question, by: str) -> Iterator[Verdict]:
+def _by_tree_without_constraints(question: Question, by: str) -> Iterator[Verdict]:
     verdict = bundles.certify(question.without_constraints(), by)
     if verdict and verdict.refutation:
         yield under("unconstrained", verdict)

@@ -99,17 +99,10 @@ class _Refused(InputError):
         return cls(f"the {name} back end cannot take this instance: {reason}; use auto")
 
 
-def _by_shares(question: Question) -> Verdict | None:
-    if not question.constraints:
-        return shares.refute(question)
-    refuted = shares.refute(question.without_constraints())
-    return refuted and constrained.under("unconstrained", refuted)
-
-
 def _decide_by(name: str, question: Question) -> Verdict | None:
     backend = BACKENDS[name]
     try:
-        return (_by_shares(question) if backend.uses_shares else None) or backend.decide(question)
+        return (shares.refute(question) if backend.uses_shares else None) or backend.decide(question)
     except TooLarge as reason:
         raise _Refused.by(name, reason) from None
 

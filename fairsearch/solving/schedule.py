@@ -11,6 +11,7 @@ from fairsearch.solving import constrained
 from fairsearch.solving import worker_loops as loops
 from fairsearch.solving.backends import cpsat, sat
 from fairsearch.solving.backends.bundles import backend as bundles
+from fairsearch.solving.backends.levels import suits_levels
 from fairsearch.solving.backends.sizes import backend as sizes
 from fairsearch.solving.backends.tallies import backend as tallies
 from fairsearch.solving.bounds import Bound, Bounds
@@ -52,6 +53,8 @@ def for_envy(question: Question) -> list[Entry]:
     by_sizes = _by_sizes(free)
     by_tallies = not by_sizes and _takes(tallies.BACKEND, free)
     by_bundles, by_cpsat = _takes(bundles.BACKEND, question), _takes(cpsat.BACKEND, question)
+    # Under constraints, the search by bundles has no symmetry to go by, and levels are often quicker.
+    by_levels = bool(question.constraints) and suits_levels(*question.terms)
     crowded = by_bundles and (by_sizes or by_tallies)
 
     def freely(run: Loop) -> Loop:
@@ -59,7 +62,7 @@ def for_envy(question: Question) -> list[Entry]:
         return partial(constrained.without_constraints, run) if question.constraints else run
 
     table = [
-        (True, Entry("shares", Start.RACE, freely(loops.from_below))),
+        (True, Entry("shares", Start.RACE, loops.from_below)),
         (
             True,
             Entry("search", Start.RACE, partial(loops.from_above, decide=loops.in_turns, crowded=crowded)),
@@ -71,7 +74,10 @@ def for_envy(question: Question) -> list[Entry]:
         ),
         (by_bundles, Entry("bundles", Start.RACE, partial(loops.within_limits, decide=bundles.exhaust))),
         (by_cpsat, Entry("cpsat", Start.BACKGROUND, partial(loops.in_background, decide=cpsat.decide))),
-        (not by_cpsat, Entry("sat", Start.BACKGROUND, partial(loops.in_background, decide=sat.decide))),
+        (
+            not by_cpsat or by_levels,
+            Entry("sat", Start.BACKGROUND, partial(loops.in_background, decide=sat.decide)),
+        ),
     ]
     return [entry for suits, entry in table if suits]
 

@@ -1,8 +1,9 @@
 """Side constraints: who holds an item, who does not, which items stay apart, and how large a bundle may be.
 
 Under them, two items with equal values are no longer alike if a constraint names one, so such an item is a
-type of its own. Nor are two agents alike. So a refutation under constraints is an LRAT proof, for a formula
-that breaks no symmetry. It may also refute a question that asks for less:
+type of its own. Nor are two agents alike, so a refutation may use no symmetry. The formulas have the
+constraints as clauses, and the searches by bundles list only what each agent may hold. A refutation may also
+be of a question that asks for less:
 
     {"unconstrained": R}    R refutes the same question without the constraints.
     {"infeasible": R}       R refutes the constraints alone, with every value taken as 0.
@@ -39,19 +40,25 @@ class Constraints:
 
     def broken(self, counts: Sequence[Sequence[int]]) -> Iterator[tuple[str, int, tuple[int, ...]]]:
         """Each constraint that `counts[holder][kind]` breaks: its field, the holder, and the kinds."""
-        for holder, kind, least in paid(self.given, 3):
-            if counts[holder][kind] < least:
-                yield "given", holder, (kind,)
-        for holder, kind in paid(self.denied, 3):
-            if counts[holder][kind]:
-                yield "denied", holder, (kind,)
-        for holder, (bundle, (least, most)) in enumerate(zip(counts, self.sizes)):
-            spend(5 + len(bundle) + 3 * len(self.apart))
-            if not least <= sum(bundle) <= most:
-                yield "sizes", holder, ()
-            for x, y in self.apart:
-                if bundle[x] > 1 if x == y else bundle[x] and bundle[y]:
-                    yield "apart", holder, (x, y)
+        for holder, bundle in enumerate(counts):
+            yield from ((name, holder, kinds) for name, kinds in self._broken_by(holder, bundle))
+
+    def allows(self, holder: int, bundle: Sequence[int]) -> bool:
+        return not any(self._broken_by(holder, bundle))
+
+    def _broken_by(self, holder: int, bundle: Sequence[int]) -> Iterator[tuple[str, tuple[int, ...]]]:
+        spend(10 + len(bundle) + 3 * (len(self.given) + len(self.denied) + len(self.apart)))
+        for whose, kind, least in self.given:
+            if whose == holder and bundle[kind] < least:
+                yield "given", (kind,)
+        for whose, kind in self.denied:
+            if whose == holder and bundle[kind]:
+                yield "denied", (kind,)
+        for x, y in self.apart:
+            if bundle[x] > 1 if x == y else bundle[x] and bundle[y]:
+                yield "apart", (x, y)
+        if not self.sizes[holder][0] <= sum(bundle) <= self.sizes[holder][1]:
+            yield "sizes", ()
 
     def add_to(self, model: "Model", items: int) -> None:
         """The same as inequalities, for a model that hands out so many items."""
@@ -185,5 +192,4 @@ def check_constrained_refutation(
     if "infeasible" in refutation or c is None:
         refutation = record(refutation, "the refutation", ["infeasible"])["infeasible"]
         problem, c, consensus = without_values(problem), 0, False
-    require(isinstance(refutation, dict) and "lrat" in refutation, "constraints need an LRAT proof")
     return check_refutation(problem, c, consensus, refutation)

@@ -14,7 +14,6 @@ from .budget import paid, spending
 from .cnf import TRUE, Formula
 from .levels import LevelFormula
 from .problem import Row
-from .reading import require
 from .symmetries import moved, read_symmetries
 
 _MAX_LETTERS = 64  # Comparing only the beginnings of two words demands less, and so is sound too.
@@ -23,7 +22,6 @@ _MAX_LETTERS = 64  # Comparing only the beginnings of two words demands less, an
 @spending()
 def break_symmetries(levels: LevelFormula, listed: Any) -> None:
     """Add the clauses for each of the listed symmetries, once it has passed its check."""
-    require(not (listed and levels.problem.constraints), "no symmetry may be broken under constraints")
     symmetries = read_symmetries(levels.problem, levels.consensus, listed)
     statements = _statements(levels) if symmetries else []
     for agents, types in symmetries:

@@ -17,7 +17,7 @@ from operator import add, mul, neg, or_
 from .budget import UNIT_BITS as UNIT_BITS
 from .budget import paid, product_steps, spend, spending
 from .problem import Problem, Row
-from .reading import TooLarge
+from .reading import TooLarge, require
 
 Judges = frozenset[tuple[frozenset[Row], int]]  # Each set of rows, and how many judge an agent by it.
 
@@ -82,7 +82,7 @@ def spare_bits(full: int) -> int:
 
 
 class Options:
-    """`first` is the table of the affordable `bundles`, which are sorted by size.
+    """`first` is the table of the affordable `bundles`, which are sorted by size, within any constraints.
 
     With `largest`, only those of up to so many items are listed, in falling order, and bit 0 stands for all
     that are unlisted.
@@ -120,6 +120,12 @@ class Options:
         self.first = self.table(
             [mask_of([bundle in own for bundle in self.bundles]) for own in paid(options, 5 * self.width)]
         )
+        if constraints := problem.constraints:
+            require(largest is None, "under constraints, every bundle must be listed")
+            allowed = (
+                [constraints.allows(agent, bundle) for bundle in self.bundles] for agent in self._agents
+            )
+            self.first &= self.table(list(map(mask_of, allowed)))
         self._ranking = cache(self._rank)
         self._ways, self._tests = cache(self._list_ways), cache(self._list_tests)
         self._set_prices(problem)

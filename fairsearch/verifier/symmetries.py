@@ -19,6 +19,7 @@ def moved(vector: Row, types: Row) -> Row:
 def read_symmetries(problem: Problem, consensus: bool, listed: Any) -> list[tuple[Row, Row]]:
     """Each one's images of the agents and of the types, if it keeps the copies and the comparisons."""
     require(len(sequence(listed, "the symmetries")) <= _MAX_SYMMETRIES, "there are too many symmetries")
+    require(not (listed and problem.constraints), "no symmetry may be broken under constraints")
     comparisons = (
         {test for test in problem.comparisons(consensus, 2 * problem.row_steps) if any(test[0])}
         if listed

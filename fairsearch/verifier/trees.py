@@ -18,7 +18,7 @@ import base64
 import re
 import zlib
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import cache, cached_property, lru_cache
 from itertools import accumulate
 from operator import and_
@@ -236,9 +236,8 @@ class Tree(Options):
                 held[agent] = smallest
         require(not self._dealer.completes(held, quotas), "a fair allocation exists")
 
-    def check_part(self, start: list[str] | None, packed: str, end: list[str]) -> None:
-        stack = [self.first] if start is None else self._stack(start)
-        reached = self.follow(stack, unpacked(packed))
+    def check_part(self, start: list[str], packed: str, end: list[str]) -> None:
+        reached = self.follow(self._stack(start), unpacked(packed))
         require(reached == self._stack(end), "a part of the tree does not end where it should")
 
     def _stack(self, written: list[str]) -> list[int]:
@@ -300,7 +299,8 @@ def check_tree(problem: Problem, c: int, consensus: bool, refutation: Any) -> No
     header = {key: value for key, value in refutation.items() if key != "tree"}
     tree = Tree(problem, c, consensus, header)
     ends: list[list[str]] = [*(part["open"] for part in parts[1:]), []]
-    jobs = [(part.get("open"), part["steps"], end) for part, end in zip(parts, ends)]
+    jobs = [(part.get("open", [f"{tree.first:x}"]), part["steps"], end) for part, end in zip(parts, ends)]
     # This process keeps its own share, as it takes over from a worker that fails.
     workers = max(0, _MAX_MEMORY // tree.memory.spent - 1)
-    check_all(tree.check_part, jobs, workers, part_checker, (astuple(problem), c, consensus, header))
+    plain = astuple(replace(problem, constraints=None))  # They bear only on the first state.
+    check_all(tree.check_part, jobs, workers, part_checker, (plain, c, consensus, header))

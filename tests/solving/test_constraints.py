@@ -24,6 +24,10 @@ from fairsearch.solving.bounds import Bounds
 from fairsearch.solving.portfolio import BACKENDS
 from fairsearch.solving.question import Question
 from fairsearch.solving.schedule import for_envy
+from fairsearch.solving.trees.prover import grow_tree
+from fairsearch.verifier.bundles import BundleSearch
+from fairsearch.verifier.reading import Rejected
+from fairsearch.verifier.trees import check_tree
 
 # In the later ones, it is the constraints that leave no fair allocation.
 SEEDS = [*range(24), 30, 79, 87, 88, 99, 101, 102, 115, *range(31, 45), 135, 139, 175, 177, 181, 187]
@@ -163,9 +167,35 @@ def test_welfare_and_texts_keep_to_the_constraints(seed):
 
 
 def test_a_none_without_the_constraints_is_proved_without_them():
-    result = fairsearch.solve(ROOT / "models" / "hub-31.json", 1, certify=True, capacity=5)
-    assert result.certificate["proof"]["refutation"].keys() == {"unconstrained"}
-    assert "each bundle has at most 5 items" in fairsearch.verify(result.certificate).statement
+    instance = fairsearch.load(ROOT / "models" / "no-chores-6x10.json")
+    constraints = side_constraints(instance, None, None, None, 5)
+    (verdict,) = constrained._by_tree_without_constraints(
+        Question.about(instance, Fairness(1), 0, constraints), "sizes"
+    )
+    claim = {"kind": "none", "c": 1, "consensus": False, "constraints": {"capacity": 5}}
+    certificate = {
+        "version": 2,
+        "claim": claim,
+        "instance": instance.to_dict(),
+        "proof": {"refutation": verdict.refutation},
+    }
+    assert "each bundle has at most 5 items" in fairsearch.verify(certificate).statement
+    certificate["proof"]["refutation"] = verdict.refutation["unconstrained"]
+    assert fairsearch.verify(certificate).reason == "no symmetry may be broken under constraints"
+
+
+@pytest.mark.kernels
+def test_a_tree_and_a_search_by_bundles_refute_just_what_is_not_there():
+    for seed in SEEDS:
+        question, owners, fair = posed(seed)
+        verdict = grow_tree(question)
+        assert owners(verdict.counts) in fair if fair else verdict.refutation, seed
+        assert (BundleSearch(*question.terms, 10**6).run() is None) == (not fair)
+        if not fair:
+            check_tree(*question.terms, verdict.refutation)
+            if example(seed)[0].fair(example(seed)[2]):
+                with pytest.raises(Rejected):
+                    check_tree(*replace(question, constraints=None).terms, verdict.refutation)
 
 
 def test_capacities_that_are_too_small_are_refuted_by_counting(monkeypatch):
@@ -191,7 +221,6 @@ def test_many_copies_are_dealt_in_bulk():
         (("claim", "constraints"), {"give": {"Ann": {"car": 1, "piano": 1}}, "rule": 1}),
         (("claim", "c"), None),
         (("claim", "c"), 2),
-        (("proof", "refutation"), {"steps": 1000}),
         (("proof", "refutation"), {"unconstrained": {"steps": 1000}}),
         (("version",), 1),
     ],

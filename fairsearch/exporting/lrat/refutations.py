@@ -67,7 +67,6 @@ def _easier(question: Question, refutation: dict[str, Any]) -> tuple[Question, A
         question, refutation = question.without_values(), refutation["infeasible"]
         remarks = ["It does only if any allocation meets the constraints, which is the question below."]
     require(isinstance(refutation, dict), "the refutation is not an object")
-    require("lrat" in refutation or not question.constraints, "constraints need an LRAT proof")
     return question, refutation, remarks
 
 

@@ -43,7 +43,7 @@ def grow_tree(
     With `largest`, bundles of more items are not listed, and the tree leaves it to its checker to deal them.
     It then comes out as a refutation in any case.
     """
-    generators = Symmetries(question).generators() if symmetric else ()
+    generators = Symmetries(question).generators() if symmetric and not question.constraints else ()
     header = {
         "largest": largest,
         "supplies": list(islice(_weights(question.reduced.copies, largest is None), MAX_WEIGHTS)),
@@ -82,7 +82,7 @@ def largest_listed(question: Question, by: str) -> int | None:
         return None
     # With no removals, dealing an item to the wrong agent shows at once.
     dealing = by in ("sizes", "brute") or (by == "bundles" and not question.c)
-    if dealing and items <= MAX_DEALT and _fits(question, size, _MANY):
+    if dealing and not question.constraints and items <= MAX_DEALT and _fits(question, size, _MANY):
         # With no removals, the bundles just past the listed ones are soon ruled out together.
         limits = {size + 2: _SOME, size + 1: _SOME} if question.c else {size + 2: _FEW, size + 1: 2 * _SOME}
         return next((more for more, options in limits.items() if _fits(question, more, options)), size)

@@ -24,8 +24,6 @@ def exhaust(question: Question) -> Verdict | None:
     counts = listing.first()
     if counts is not None:
         return Verdict("bundles", question.reduced.counts(counts))
-    if question.constraints:  # The proofs below know nothing of them.
-        return Verdict("bundles")
     steps, options = listing.steps, listing.options
     if steps <= min(_QUICK_SEARCH, _short(options)) and (verdict := _by_short_search(question)):
         return verdict
