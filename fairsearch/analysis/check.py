@@ -1,7 +1,7 @@
 """How fair a given allocation is, and whether it is efficient."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -71,6 +71,7 @@ class CheckResult(Result):
     failures: tuple[Failure, ...] = ()
     constraints: dict[str, Any] | None = None
     broken: tuple[str, ...] = ()
+    _met: bool = field(default=False, repr=False, compare=False)  # The notion is, whatever is `broken`.
 
 
 def check(
@@ -109,7 +110,7 @@ def check(
     fairness = resolve(c, consensus, notion)
     name = result_name(notion, fairness)
     if time_limit is not None and not pareto and isinstance(fairness, Fairness):
-        raise InputError("time-limit applies only to pareto, and to notions other than ef, ef1 and efx")
+        raise InputError("time-limit applies only to pareto, and to notions other than EF-c and EFX")
     unloaded: Any = None
     result = CheckResult(c=unloaded, consensus=bool(consensus), fair=None, envy=(), notion=name)
     try:
@@ -147,7 +148,7 @@ def _with_envy(
     if isinstance(fairness, Fairness) and judged:
         past_c = ((pair.agent, pair.towards) for pair in envy if pair.c > fairness.c)
         unfair = tuple(past_c if fairness.notion.graded else _rejecting(instance, counts, fairness))
-        result = replace(result, fair=not (unfair or result.broken), unfair=unfair)
+        result = replace(result, fair=not (unfair or result.broken), unfair=unfair, _met=not unfair)
     return result
 
 
@@ -161,6 +162,7 @@ def _with_notion(result: CheckResult, instance: Instance, counts: Array, notion:
         fair=not (failures or result.broken),
         unfair=tuple(unfair),
         failures=failures,
+        _met=not failures,
         decided_by=sweep.relied_on,
     )
 

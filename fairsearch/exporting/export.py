@@ -126,7 +126,7 @@ def _from_source(source: Any, format: str, asked: dict[str, Any], side: tuple[An
     require(isinstance(claim, dict), "the claim is not an object")
     if "texts" in claim:
         raise InputError(
-            f"{format}: only EF-c and EFX can be exported, not the notion {brief(claim.get('notion'))}; "
+            f"{format}: a certificate can be exported only for EF-c or EFX alone, not the notion {brief(claim.get('notion'))}; "
             "check this certificate with verify"
         )
     changed = [key for key, value in asked.items() if ({"notion": "ef"} | claim).get(key) != value]
@@ -142,7 +142,7 @@ def _about_instance(certificate: dict[str, Any], format: str, asked: dict[str, A
     kind = record(claim, "the claim", ["kind", "c", "consensus"], ["notion", "constraints"])["kind"]
     require(kind in ("exists", "none", "optimal"), "the claim's kind is unknown")
     require("instance" in certificate, "the certificate lacks 'instance'")
-    if claim["c"] is None and "constraints" in claim:  # The proof refutes the constraints alone.
+    if alone := claim["c"] is None and "constraints" in claim:  # The proof refutes the constraints alone.
         claim = claim | {"c": 0}
     read_fairness(claim)
     refutes = kind == "none" or (kind == "optimal" and claim["c"] > 0)
@@ -153,6 +153,8 @@ def _about_instance(certificate: dict[str, Any], format: str, asked: dict[str, A
         instance = load(certificate["instance"])
     constraints = as_stated(instance, claim["constraints"]) if "constraints" in claim else None
     question = Question.about(instance, _fairness(own | asked), constraints=constraints)
+    if alone and as_claimed:  # With so large a c, every allocation is EF-c.
+        question = question.at(sum(instance.copies))
     if format == "lrat" and not as_claimed:
         raise InputError(
             "lrat: the proof is for the claim's own question, so leave out c, consensus and notion"

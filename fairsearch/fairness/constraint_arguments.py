@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from fairsearch.model.arguments import whole
@@ -11,6 +11,8 @@ from fairsearch.model.errors import InputError, brief
 from fairsearch.model.instance import Instance
 from fairsearch.model.values import is_list, plain
 from fairsearch.verifier.constraints import Constraints, read_constraints
+
+_MOST = 10**100
 
 
 def read_arguments(instance: Instance, give: Any, deny: Any, apart: Any, capacity: Any) -> Constraints | None:
@@ -76,6 +78,8 @@ class Names:
     def capacity(self, given: Any) -> int | dict[str, int]:
         """A holder's own capacity takes the place of the one for all."""
         limits: dict[str | None, int] = {}
+        if sum(isinstance(entry, Real) for entry in _entries(given)) > 1:
+            raise InputError("capacity takes one number for all, or numbers by name, as in {'Ann': 2}")
         for entry in _entries(given):
             if isinstance(entry, str):
                 holder, text = self._assignment("capacity", entry, "Ann=2") if "=" in entry else (None, entry)
@@ -83,7 +87,10 @@ class Names:
                 entry = number if holder is None else {holder: number}
             own = isinstance(entry, Mapping)
             for name, value in entry.items() if own else [(None, entry)]:
-                holder, most = self.holder("capacity", name) if own else None, whole("capacity", value)
+                holder, most = (
+                    self.holder("capacity", name) if own else None,
+                    whole("capacity", value, 0, _MOST),
+                )
                 limits[holder] = min(most, limits.get(holder, most))
         if limits.keys() == {None}:
             return limits[None]
@@ -94,8 +101,10 @@ class Names:
         }
 
     def _bundle(self, option: str, held: Any) -> list[tuple[Any, int]]:
+        if isinstance(held, Mapping) and option == "deny":
+            raise InputError(f"deny takes a list of items, of which no copy may be held, not {brief(held)}")
         if isinstance(held, Mapping):
-            return [(item, whole(f"a count in {option}", count)) for item, count in held.items()]
+            return [(item, whole(f"a count in {option}", count, 0, _MOST)) for item, count in held.items()]
         return [(item, 1) for item in _entries(held)]
 
     def _assignment(self, option: str, text: str, example: str) -> tuple[str, str]:

@@ -32,6 +32,8 @@ def from_document(document: Any, *, in_file: bool) -> Instance:
         document = arguments_of(document)
     if isinstance(document, Mapping):
         if "instance" in document and ("claim" in document or "status" in document):
+            if isinstance(claim := document.get("claim"), Mapping) and "constraints" in claim:
+                warn("only the certificate's instance is read: its side constraints are left out")
             with located("instance"):
                 return from_document(document["instance"], in_file=True)
         if "valuations" in document:

@@ -14,13 +14,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from .budget import paid, spend
+from .budget import Limit, paid, spend
 from .problem import Document, Problem
 from .reading import MAX_COUNT, record, require, sequence, whole
 from .refutations import check_refutation
 
 if TYPE_CHECKING:
     from .model import Model
+
+_MAX_WORDING = 50_000_000  # Characters.
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,7 @@ def read_constraints(
 
     def by_holder(key: str) -> Iterator[tuple[int, Any]]:
         for name, value in paid(record(stated.get(key, {}), key, [], holders).items(), 20):
+            require(value or value == 0, "a constraint is empty")
             yield holders[name], value
 
     def item(name: Any) -> int:
@@ -131,26 +134,35 @@ def read_constraints(
         capacities = dict(by_holder("capacity"))
     else:
         capacities = dict.fromkeys(holders.values(), capacity)
-    most = (whole(capacities.get(holder, total), "a capacity") for holder in paid(range(len(holders)), 10))
+    most = (
+        whole(capacities.get(holder, total), "a capacity", 0, max(total, MAX_COUNT))
+        for holder in paid(range(len(holders)), 10)
+    )
     sizes = tuple((0, min(size, total)) for size in most)
     return Constraints(sizes, tuple(given), tuple(denied), tuple(apart), stated)
 
 
 def in_words(stated: Mapping[str, Any]) -> str:
     """Constraints that `read_constraints` has taken."""
-    clauses = []
+    length, clauses = Limit(_MAX_WORDING, "the constraints are too long to state", price=1), []
+    for clause in _clauses(stated):
+        length.spend(len(clause))
+        clauses.append(clause)
+    return "; ".join(clauses)
+
+
+def _clauses(stated: Mapping[str, Any]) -> Iterator[str]:
     for holder, bundle in stated.get("give", {}).items():
         for item, count in bundle.items():
-            clauses.append(f"{_name(holder)} holds {f'at least {count} of ' * (count > 1)}{_name(item)}")
+            yield f"{_name(holder)} holds {f'at least {count} of ' * (count > 1)}{_name(item)}"
     for holder, items in stated.get("deny", {}).items():
-        clauses += [f"{_name(holder)} does not hold {_name(item)}" for item in items]
+        yield from (f"{_name(holder)} does not hold {_name(item)}" for item in items)
     for x, y in (map(_name, pair) for pair in stated.get("apart", [])):
-        clauses.append(f"no bundle has {f'two of {x}' if x == y else f'both {x} and {y}'}")
+        yield f"no bundle has {f'two of {x}' if x == y else f'both {x} and {y}'}"
     capacity = stated.get("capacity", {})
     for holder, most in capacity.items() if isinstance(capacity, dict) else [(None, capacity)]:
         whose = "each bundle has" if holder is None else f"{_name(holder)} holds"
-        clauses.append(f"{whose} at most {most} item{'s' * (most != 1)}")
-    return "; ".join(clauses)
+        yield f"{whose} at most {most} item{'s' * (most != 1)}"
 
 
 def _name(name: str) -> str:

@@ -217,6 +217,7 @@ def test_many_copies_are_dealt_in_bulk():
         (("claim", "constraints"), {"give": {"Bo": {"piano": 1}}}),
         (("claim", "constraints"), {"capacity": 3}),
         (("claim", "constraints"), {}),
+        (("claim", "constraints"), {"give": {"Ann": {"car": 1, "piano": 1}, "Bo": {}}}),
         (("claim", "constraints"), {"give": {"Cy": {"car": 1}}}),
         (("claim", "constraints"), {"give": {"Ann": {"car": 1, "piano": 1}}, "rule": 1}),
         (("claim", "c"), None),
@@ -246,6 +247,23 @@ def test_a_name_cannot_pass_for_a_part_of_the_statement():
         fairsearch.solve(instance, certify=True, deny={"a1": instance.items}).certificate
     )
     assert "(a1 does not hold 'x), no more.\\nValid')" in statement.statement
+
+
+def test_constraints_spend_from_the_verifiers_budget():
+    document = {"model": "standard", "agents": ["A" * 2_000, "B"], "values": [[1], [1]], "copies": [0]}
+    claim = {"kind": "none", "notion": "custom", "texts": {"custom": "def fair(A): return False"}}
+    for constraints in {"deny": {"A" * 2_000: ["x1"] * 500}}, {"apart": [["x1", "x1"]] * 2_000}:
+        certificate = {"version": 2, "claim": claim | {"constraints": constraints}, "instance": document}
+        certificate["proof"] = {"refutation": {"sweep": True}}
+        assert (
+            fairsearch.verify(certificate).valid and not fairsearch.verify(certificate, budget=300_000).valid
+        )
+
+
+def test_a_certificate_that_is_read_as_an_instance_says_what_it_leaves_out():
+    certificate = fairsearch.solve(HEIRS, certify=True, capacity=2).certificate
+    with pytest.warns(fairsearch.InputWarning, match="side constraints are left out"):
+        assert fairsearch.solve(certificate).constraints is None
 
 
 def test_the_flags_say_what_the_arguments_say(cli):
@@ -282,6 +300,9 @@ def test_every_sentence_names_the_constraints(cli, tmp_path):
         ({"give": ["Ann"]}, "as in Ann=car"),
         ({"give": [("Ann", "car")]}, "items by holder"),
         ({"apart": ["car"]}, "two or more items"),
+        ({"capacity": [3, 1]}, "one number for all, or numbers by name"),
+        ({"deny": {"Ann": {"car": 0}}}, "deny takes a list of items"),
+        ({"give": {"Ann": {"car": 10**200}}}, "must be at most"),
         ({"capacity": -1}, "capacity must be a whole number"),
         ({"capacity": ["Ann=two"]}, "capacity must be a whole number"),
         ({"capacity": 2, "c": 1, "backend": "sizes"}, "takes no side constraints"),

@@ -25,6 +25,8 @@ def checked(result: CheckResult, asked: int | None, pareto: bool) -> str:
     fair = fairness(asked, result.consensus, result.notion)
     relied = f" {trust(False, f'the {result.decided_by} back end')}" * bool(result.decided_by and not pareto)
     verdict = f"The allocation is {fair}.{relied}" if result.fair and asked is None else None
+    if result.broken and result._met and asked is None:
+        verdict = f"Apart from that, it is {fair}.{relied}"
     obeyed = f"The allocation{under(result.constraints, ' breaks' if result.broken else ' meets')}."
     obeyed += "".join(f"\n  {printable(breach)}" for breach in result.broken[:_MOST_PAIRS])
     if result.unfair or result.failures:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..budget import paid
+from ..budget import paid, spend
 from ..instances import check_none, is_fair
 from ..problem import Document, Problem
 from ..reading import record, require
@@ -49,6 +49,7 @@ class Posed:
         terms = self.run.terms
 
         def count(holder: int, item: int | None = None) -> Value:
+            spend(30)
             copies = zip(paid(self.kinds, 2), self.allocation)
             return terms.combined((1, cases[holder][0]) for kind, cases in copies if item in (kind, None))
 
