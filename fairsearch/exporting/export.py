@@ -126,8 +126,8 @@ def _from_source(source: Any, format: str, asked: dict[str, Any], side: tuple[An
     require(isinstance(claim, dict), "the claim is not an object")
     if "texts" in claim:
         raise InputError(
-            f"{format}: a certificate can be exported only for EF-c or EFX alone, not the notion {brief(claim.get('notion'))}; "
-            "check this certificate with verify"
+            f"{format}: a certificate can be exported only for EF-c or EFX alone, "
+            f"not the notion {brief(claim.get('notion'))}; check this certificate with verify"
         )
     changed = [key for key, value in asked.items() if ({"notion": "ef"} | claim).get(key) != value]
     if claim.get("kind") != "holds" and format != "coq":

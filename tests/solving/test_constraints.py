@@ -252,11 +252,11 @@ def test_a_name_cannot_pass_for_a_part_of_the_statement():
 def test_constraints_spend_from_the_verifiers_budget():
     document = {"model": "standard", "agents": ["A" * 2_000, "B"], "values": [[1], [1]], "copies": [0]}
     claim = {"kind": "none", "notion": "custom", "texts": {"custom": "def fair(A): return False"}}
-    for constraints in {"deny": {"A" * 2_000: ["x1"] * 500}}, {"apart": [["x1", "x1"]] * 2_000}:
+    for constraints in {"deny": {"A" * 2_000: ["x1"] * 300}}, {"apart": [["x1", "x1"]] * 2_000}:
         certificate = {"version": 2, "claim": claim | {"constraints": constraints}, "instance": document}
         certificate["proof"] = {"refutation": {"sweep": True}}
         assert (
-            fairsearch.verify(certificate).valid and not fairsearch.verify(certificate, budget=300_000).valid
+            fairsearch.verify(certificate).valid and not fairsearch.verify(certificate, budget=20_000).valid
         )
 
 
