@@ -1,6 +1,7 @@
 """No output may destroy another, or an input. Every command and public function is checked here."""
 
 import os
+import re
 import stat
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
@@ -13,6 +14,7 @@ OUTPUTS = ("out", "plot", "campaign")
 
 # Any other argument is taken for an input if it names a file, so that a new one needs no entry here.
 _WORDS = ("name", "family", "domain", "model", "method", "methods", "backend", "strategy", "format", "sheet")
+_NOTION_FILE = re.compile(r"[^\s()]+\.notion", re.IGNORECASE)  # Within a combination.
 _SQLITE_COMPANIONS = ("-journal", "-wal", "-shm")
 
 
@@ -46,12 +48,9 @@ def _paths(value: Any) -> Iterator[str]:
 
 
 def _inputs(arguments: Mapping[str, Any]) -> Iterator[str]:
-    from fairsearch.verifier.notions.program import tokens
-
     for name, value in arguments.items():
         for text in () if name in _WORDS else _paths(value):
-            notions = [word for word in tokens(text) if word.lower().endswith(".notion")]
-            yield from filter(os.path.exists, [text, *notions])
+            yield from filter(os.path.exists, [text, *_NOTION_FILE.findall(text)])
 
 
 def _identity(file: str | int) -> Hashable | None:

@@ -95,7 +95,9 @@ def decide(
     With `explained`, a refutation by search is put into words too, which takes a moment.
     """
     goal = None if least else fairness.c
-    bounds = Bounds(Question.about(instance, fairness, seed, constraints), goal)
+    bounds = Bounds(
+        replace(Question.about(instance, fairness, seed, constraints), proved_later=certify), goal
+    )
     settle(instance, bounds, deadline, backend, report)
     result = _result(instance, bounds)
     if certify and result.status is not Status.UNKNOWN:
@@ -105,7 +107,7 @@ def decide(
         explanation = IMPOSSIBLE
     elif result.status in (Status.NONE, Status.OPTIMAL) and bounds.refuted and not constraints:
         with suppress(Overdue), optional("the explanation"):
-            for explanation in _explanations(instance, bounds, deadline, explained):  # noqa: B007
+            for explanation in _explanations(instance, bounds, deadline, explained and not certify):  # noqa: B007
                 pass
     return replace(result, explanation=explanation, seconds=deadline.elapsed)
 

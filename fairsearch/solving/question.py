@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 class Question:
     """Is there a fair allocation? `start` is a good allocation to search from, if one is known.
 
-    The allocation must also meet the side `constraints`, which are by type.
+    The allocation must also meet the side `constraints`, which are by type. If a "none" will be
+    `proved_later`, when the race is over, a back end should not hold the race up for a proof.
     """
 
     reduced: Reduced
@@ -30,6 +31,7 @@ class Question:
     seed: int = 0
     start: Array | None = None
     constraints: "Constraints | None" = None
+    proved_later: bool = False
 
     @classmethod
     def about(

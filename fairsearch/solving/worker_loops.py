@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from fairsearch.allocators.local_search.search import descend
-from fairsearch.allocators.mechanisms import consensus_bundles, discrepancy_allocation
 from fairsearch.solving import gram, shares
 from fairsearch.solving.backends import local
 from fairsearch.solving.backends.brute import backend as brute
@@ -39,6 +38,8 @@ def _by_mechanism(bounds: Bounds) -> Iterator[Bound]:
     question, reduced = bounds.question, bounds.question.reduced
     stuck = (bounds.upper or 0) > max(bounds.floor, 3)
     if stuck and reduced.rows.size <= _CHEAP_DISCREPANCY and not question.constraints:
+        from fairsearch.allocators.mechanisms import consensus_bundles, discrepancy_allocation
+
         consensus = question.fairness.consensus
         balanced = (
             consensus_bundles(reduced, reduced.agents) if consensus else discrepancy_allocation(reduced)

@@ -27,7 +27,8 @@ def exhaust(question: Question) -> Verdict | None:
     steps, options = listing.steps, listing.options
     if steps <= min(_QUICK_SEARCH, _short(options)) and (verdict := _by_short_search(question)):
         return verdict
-    if options <= _FEW_OPTIONS and steps * (1 + options // UNIT_BITS) <= _QUICK_TREE:
+    quick = options <= _FEW_OPTIONS and steps * (1 + options // UNIT_BITS) <= _QUICK_TREE
+    if quick and not question.proved_later:
         with suppress(TooLarge):
             return _by_tree(question, "bundles", None)
     return Verdict("bundles")
