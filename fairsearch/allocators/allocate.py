@@ -9,17 +9,20 @@ from itertools import chain
 from typing import Any
 
 from fairsearch.allocators import baselines, mechanisms
+from fairsearch.allocators.algorithms.algorithm import Algorithm, names_algorithm, read_algorithm
+from fairsearch.allocators.algorithms.running import detached, run_on, seeded
 from fairsearch.allocators.discrepancy.tabu_kernel import round_by_tabu
 from fairsearch.allocators.local_search.search import descend
 from fairsearch.allocators.local_search.swap_kernel import swap_search
 from fairsearch.allocators.mechanisms import Balanced
 from fairsearch.fairness.omissions import warn_of_omissions
+from fairsearch.fairness.worlds import counts_of
 from fairsearch.formats.timed import load_within
 from fairsearch.model.allocation import Allocation, named
-from fairsearch.model.arguments import one_of, whole
+from fairsearch.model.arguments import whole
 from fairsearch.model.arrays import Array
 from fairsearch.model.envy import least_c
-from fairsearch.model.errors import LoadTimeout, warn
+from fairsearch.model.errors import InputError, LoadTimeout, brief, warn
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import Reduced, reduce
@@ -36,6 +39,7 @@ METHODS = ("discrepancy", "truthful", "consensus", "round-robin", "random", "loc
 SPOILT = "polishing would spoil the guarantee: the polished allocation, reported apart, is not truthful"
 _LOTTERIES = ("truthful", "consensus")
 _STEPS_PER_AGENT = 3_000
+_MOST_PRINTED = 200  # Characters.
 _SEED_BITS = 53  # Any reader of JSON keeps so many.
 _PLAIN, _CONSENSUS = Fairness(0), Fairness(0, consensus=True)
 
@@ -49,6 +53,7 @@ class AllocateResult(Result):
 
     The three mechanisms add the measured `discrepancy`, a whole number `T` at or above it, and the proven
     `bound` of 14 T, which is `vacuous` if no two bundles hold more items than that between them.
+    `printed` is the start of what an algorithm of your own has printed, if anything.
     """
 
     status: Status | None = None
@@ -64,11 +69,12 @@ class AllocateResult(Result):
     vacuous: bool | None = None
     polished_c: int | None = None
     polished_allocation: Allocation | None = None
+    printed: str | None = None
 
 
 def allocate(
     instance: Any,
-    method: str,
+    method: Any,
     *,
     seed: int | None = None,
     polish: bool = False,
@@ -81,7 +87,7 @@ def allocate(
         instance: an `Instance`, a path, or anything else that `load` takes.
         method: `discrepancy` (the paper's M1), `truthful` (M1 as a lottery in which each item reaches each
             agent with chance 1/n), `consensus` (the paper's M2), `round-robin`, `random`, `local-search` or
-            `two-agent`.
+            `two-agent`. Or an algorithm of your own: a function, `FILE.py:NAME` or `package.module:NAME`.
         seed: fixes the random choices. Without it they use 0, but `truthful` and `consensus` draw a fresh
             one: they are truthful only if their lottery cannot be foreseen.
         polish: also run local search from the allocation, and report that apart. What it gives is not
@@ -95,14 +101,14 @@ def allocate(
     {'a1': {'x1': 1, 'x3': 1}, 'a2': {'x2': 1}}
     """
     deadline, report = Deadline.after(time_limit), reporter(progress)
-    one_of("method", method, METHODS)
+    method = read_algorithm(method) if names_algorithm(method) else require_method("method", method)
     if seed is None:
         seed = random.SystemRandom().getrandbits(_SEED_BITS) if method in _LOTTERIES else 0
     seed = whole("seed", seed)
     if polish and method == "truthful":
         warn(SPOILT)
     unknown = partial(
-        AllocateResult, status=Status.UNKNOWN, method=method, c=None, allocation=None, seed=seed
+        AllocateResult, status=Status.UNKNOWN, method=name_of(method), c=None, allocation=None, seed=seed
     )
     try:
         instance = load_within(instance, deadline)
@@ -110,7 +116,7 @@ def allocate(
         return unknown(seconds=deadline.elapsed)
     instance._refuse_groups("allocate")
     warn_of_omissions(instance, Fairness(0))
-    results = partial(_results, instance, method, seed, polish)
+    results = partial(results_of, instance, method, seed, polish)
     reached: list[AllocateResult] = []
 
     def latest() -> AllocateResult:
@@ -118,7 +124,7 @@ def allocate(
 
     def in_a_worker() -> AllocateResult:
         with Workers() as workers:
-            workers.start(0, partial(results, tell))
+            workers.start(0, partial(detached, partial(results, tell)))
             for _, event in workers.events(deadline):
                 if isinstance(event, Progress):
                     report(event)
@@ -128,7 +134,8 @@ def allocate(
                     return replace(latest(), status=Status.UNKNOWN)
         return latest()
 
-    if time_limit is not None:
+    # Code from a file might write past `sys.stdout`, or end the process.
+    if time_limit is not None or (isinstance(method, Algorithm) and method.origin):
         return interruptible(deadline, in_a_worker)
     try:
         for result in results(report):
@@ -138,8 +145,20 @@ def allocate(
     return latest()
 
 
-def _results(
-    instance: Instance, method: str, seed: int, polish: bool, report: Reporter
+def require_method(option: str, name: object) -> str:
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"{option} must be one of {', '.join(METHODS)}, or FILE.py:NAME, not {brief(name)}")
+    return name
+
+
+def name_of(method: str | Algorithm) -> str:
+    if isinstance(method, str):
+        return method
+    return method.long_name if method.name in METHODS else method.name
+
+
+def results_of(
+    instance: Instance, method: str | Algorithm, seed: int, polish: bool, report: Reporter
 ) -> Iterator[AllocateResult]:
     """The result, and a new one whenever local search has improved on it."""
     if method in ("discrepancy", *_LOTTERIES):
@@ -149,7 +168,11 @@ def _results(
     clock = Deadline.after(None)
     report(Progress("allocating"))
     reduced, consensus = reduce(instance), method == "consensus"
-    by_item, balanced = _first_allocation(instance, reduced, method, seed, report)
+    balanced = printed = None
+    if isinstance(method, str):
+        by_item, balanced = _first_allocation(instance, reduced, method, seed, report)
+    else:
+        by_item, printed = _by_algorithm(instance, method, seed)
     order, counts = list(range(reduced.agents)), reduced.merge(by_item)
     if consensus:
         # The assignment depends on the seed alone, never on the reports: that makes M2 truthful.
@@ -158,7 +181,13 @@ def _results(
     consensus_c = least_c(reduced, counts, _CONSENSUS) if consensus else None
     allocation = named(instance, by_item[order])
     result = AllocateResult(
-        method=method, c=c, allocation=allocation, consensus_c=consensus_c, seed=seed, seconds=clock.elapsed
+        method=name_of(method),
+        c=c,
+        allocation=allocation,
+        consensus_c=consensus_c,
+        seed=seed,
+        seconds=clock.elapsed,
+        printed=printed,
     )
     if balanced:
         balanced.require(max(c, consensus_c or 0))
@@ -187,6 +216,15 @@ def _results(
     if polish:
         for _, c, allocation in improved(counts, _CONSENSUS if consensus else _PLAIN):
             yield replace(result, polished_c=c, polished_allocation=allocation)
+
+
+def _by_algorithm(instance: Instance, algorithm: Algorithm, seed: int) -> tuple[Array, str | None]:
+    """Counts by item, and the start of what it has printed."""
+    with seeded(seed):
+        run = run_on(algorithm.function, instance, algorithm.takes_weights)
+    if run.holders is None:
+        raise InputError(f"{algorithm.name} {run.error}")
+    return counts_of(instance, run.holders), run.printed[:_MOST_PRINTED] or None
 
 
 def _first_allocation(

@@ -11,7 +11,11 @@ from fairsearch.cli import options, output, waiting
 def allocate(
     file: options.File,
     method: Annotated[
-        str, Option(help="discrepancy, truthful, consensus, round-robin, random, local-search or two-agent.")
+        str,
+        Option(
+            help="discrepancy, truthful, consensus, round-robin, random, local-search, two-agent, "
+            "or your own FILE.py:NAME."
+        ),
     ],
     seed: Annotated[
         int | None, Option(help="Seed for every random choice; truthful and consensus draw their own.")

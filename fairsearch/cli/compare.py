@@ -19,10 +19,13 @@ def compare(
     seeds: Annotated[list[str] | None, Option(metavar="LIST", help="Seeds; 0 by default.")] = None,
     max_value: options.MaxValue = None,
     methods: Annotated[
-        list[str] | None, Option("--methods", "--method", metavar="LIST", help="Methods of allocate.")
+        list[str] | None,
+        Option("--methods", "--method", metavar="LIST", help="Methods of allocate, or FILE.py:NAME."),
     ] = None,
     polish: options.Polish = False,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each instance's optimal c.")] = 10,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="For each optimal c, and each call of your function.")
+    ] = 10,
     workers: options.WorkerCount = None,
     out: Annotated[list[str] | None, Option(metavar="FILE", help="Write rows to this .csv or .json.")] = None,
     plot: Annotated[str | None, Option(metavar="FILE", help="Draw to this .png, .svg or .pdf.")] = None,

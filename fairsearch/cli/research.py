@@ -16,6 +16,10 @@ MaxItems = Annotated[int | None, Option(help="The same as --items.")]
 Implies = Annotated[
     str | None, Option(metavar="NOTION", help="Ask whether every allocation that meets --notion meets this.")
 ]
+Algorithm = Annotated[
+    str | None,
+    Option(metavar="FILE.py:NAME", help="Ask whether this function's own allocation is always fair."),
+]
 Where = Annotated[str | None, Option(metavar="EXPRESSION", help="Only instances for which this is true.")]
 MaxWeight = Annotated[int | None, Option(help="Where a text uses weights: from 1 to this; by default 3.")]
 
@@ -58,6 +62,7 @@ def search(
     consensus: options.Consensus = False,
     notion: options.Notion = "ef",
     implies: Implies = None,
+    algorithm: Algorithm = None,
     where: Where = None,
     max_weight: MaxWeight = None,
     groups: options.GroupSizes = None,
@@ -95,6 +100,7 @@ def prove(
     consensus: options.Consensus = False,
     notion: options.Notion = "ef",
     implies: Implies = None,
+    algorithm: Algorithm = None,
     where: Where = None,
     max_weight: MaxWeight = None,
     groups: options.GroupSizes = None,
@@ -122,6 +128,7 @@ def shrink(
     c: C = None,
     consensus: options.Consensus = False,
     notion: options.Notion = "ef",
+    algorithm: Algorithm = None,
     where: Where = None,
     graph: options.Graph = None,
     directed: options.Directed = None,

@@ -1,17 +1,17 @@
 """Each allocator's c beside the optimal c, over many instances."""
 
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from fairsearch.allocators.allocate import METHODS, SPOILT, allocate
+from fairsearch.allocators.allocate import SPOILT, AllocateResult
+from fairsearch.comparing.methods import Method, read_methods, run_method
 from fairsearch.comparing.rows import CompareResult, Comparison, require_table_path, save_rows
 from fairsearch.constructions.construct import NAMES, construct
 from fairsearch.constructions.generate import FAMILIES, generate
-from fairsearch.fairness.omissions import IGNORES_WEIGHTS, warn_of_omissions
+from fairsearch.fairness.omissions import warn_of_omissions
 from fairsearch.formats.instances import load
 from fairsearch.formats.text import is_path
 from fairsearch.model.arguments import one_of, whole
@@ -25,7 +25,7 @@ from fairsearch.runtime.child import Task
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.files import PathLike
 from fairsearch.runtime.interrupts import Overdue, enforced, interruptible
-from fairsearch.runtime.progress import Progress, Reporter, reporter, silent
+from fairsearch.runtime.progress import Progress, Reporter, reporter
 from fairsearch.runtime.workers import Ended, Workers, cores, stream
 from fairsearch.solving.answer import decide
 from fairsearch.solving.bounds import Bounds
@@ -33,6 +33,8 @@ from fairsearch.solving.gram import refute_consensus
 from fairsearch.solving.question import Question
 
 DEFAULT_METHODS = ("discrepancy", "consensus", "round-robin", "random", "local-search")
+
+_USUAL_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,9 @@ def compare(
     items: Sequence[int] = (),
     seeds: Sequence[int] = (0,),
     max_value: int | None = None,
-    methods: Sequence[str] = DEFAULT_METHODS,
+    methods: Sequence[Any] | Mapping[str, Any] = DEFAULT_METHODS,
     polish: bool = False,
-    time_limit: float | None = 10,
+    time_limit: float | None = _USUAL_SECONDS,
     workers: int | None = None,
     out: Sequence[PathLike] = (),
     progress: Reporter | None = None,
@@ -67,9 +69,10 @@ def compare(
         items: a random family's numbers of items.
         seeds: each gives a run of every method, and an instance of a random family.
         max_value: the size of a random family's values.
-        methods: methods of `allocate`.
+        methods: methods of `allocate`, among them functions of your own; or a dict from names to those.
         polish: also run local search from each allocation.
         time_limit: the seconds for each instance's optimal c, and again for the bound on its consensus c.
+            Each call of a function of yours gets as long, or 10 seconds if this is 0.
         workers: local processes; by default one for each core.
         out: `.csv` and `.json` files, rewritten as rows arrive, so that an interruption loses none.
         progress: called with a `Progress` whenever an instance is done.
@@ -82,17 +85,17 @@ def compare(
     [(1, 0)]
     """
     Deadline.after(time_limit)
-    methods = [one_of("method", method, METHODS) for method in dict.fromkeys(_listed(methods))]
+    chosen = read_methods(methods)
     seeds, out, report = [whole("seed", seed) for seed in _listed(seeds)], _listed(out), reporter(progress)
     cases = list(_cases(_listed(instances), family, _listed(agents), _listed(items), seeds, max_value))
-    if not cases or not methods:
+    if not cases or not chosen:
         raise InputError("nothing to compare: give instances, or a family with numbers of agents and items")
     for path in out:
         require_table_path(path)
-    if polish and "truthful" in methods:
+    if polish and "truthful" in chosen.values():
         warn(SPOILT)
     processes = cores() if workers is None else whole("workers", workers, 1, 1024)
-    tasks = [(case.label, partial(_measure, case, methods, polish, time_limit)) for case in cases]
+    tasks = [(case.label, partial(_measure, case, chosen, polish, time_limit)) for case in cases]
     record, until_ctrl_c = _Record(len(cases), out, on_rows), Deadline.after(None)
     work = partial(_run, tasks, processes, record, until_ctrl_c, report)
     result = interruptible(until_ctrl_c, work, record.result)
@@ -197,38 +200,45 @@ def _cases(
 
 
 def _measure(
-    case: _Trial, methods: list[str], polish: bool, time_limit: float | None
+    case: _Trial, methods: dict[str, Method], polish: bool, time_limit: float | None
 ) -> Iterator[list[Comparison]]:
     """The case's rows so far, after each method and after the exact solver."""
     instance = case.build()
-    warnings.filterwarnings("ignore", f"{SPOILT}|.*{IGNORES_WEIGHTS}")  # `compare` has said these once.
     rows: list[Comparison] = []
 
     def bounded(lower: int, uppers: list[int]) -> list[Comparison]:
-        upper = min(uppers + [c for row in rows for c in (row.c, row.polished_c) if c is not None])
+        reached = [c for row in rows for c in (row.c, row.polished_c) if c is not None]
+        upper = min([sum(instance.copies), *uppers, *reached])
         return [
             replace(row, lower=lower, upper=upper, optimal=upper if lower == upper else None) for row in rows
         ]
 
-    for method in methods:
-        made = allocate(instance, method, seed=case.seed, polish=polish, progress=silent)
-        assert made.c is not None  # It had no time limit.
+    for name, method in methods.items():
+        clock, error = Deadline.after(None), ""
+        made = run_method(
+            instance, method, case.seed, polish, _USUAL_SECONDS if time_limit == 0 else time_limit
+        )
+        if isinstance(made, str):
+            error = made
+            made = AllocateResult(method=name, c=None, allocation=None, seconds=clock.elapsed)
         row = Comparison(
             instance=case.label,
             agents=len(instance.agents),
             items=sum(instance.copies),
             seed=case.seed,
-            method=method,
+            method=name,
             c=made.c,
             seconds=made.seconds,
             optimal=None,
             lower=0,
-            upper=made.c,
+            upper=0,
             consensus_c=made.consensus_c,
             discrepancy=None if made.discrepancy is None else round(float(made.discrepancy), 3),
             T=made.T,
             bound=made.bound,
             polished_c=made.polished_c,
+            error=error or None,
+            printed=made.printed,
         )
         rows.append(row)
         yield bounded(0, [])

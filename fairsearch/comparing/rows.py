@@ -21,8 +21,8 @@ class Comparison:
         agents: how many it has.
         items: how many it has, with all copies.
         seed: the seed of the method, and of a random instance.
-        method: the method of `allocate`.
-        c: the least c of the method's allocation.
+        method: the method of `allocate`, or the name of your function.
+        c: the least c of the method's allocation, or None if there is an `error`.
         seconds: the method's time, without compiling.
         optimal: the optimal c, or None if `lower` and `upper` do not meet.
         lower: no allocation has a smaller c.
@@ -33,6 +33,8 @@ class Comparison:
         bound: the proven bound on c, 14 T.
         polished_c: the c after local search, with `polish`.
         consensus_lower: no consensus allocation has a smaller c; beside `consensus_c`.
+        error: how your function failed to give a complete allocation.
+        printed: the start of what your function has printed.
 
     >>> import fairsearch
     >>> fairsearch.compare([[[1], [1]]], methods=["random"]).rows[0].optimal
@@ -44,7 +46,7 @@ class Comparison:
     items: int
     seed: int
     method: str
-    c: int
+    c: int | None
     seconds: float
     optimal: int | None
     lower: int
@@ -55,6 +57,8 @@ class Comparison:
     bound: int | None
     polished_c: int | None
     consensus_lower: int | None = None
+    error: str | None = None
+    printed: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +100,9 @@ def save_rows(result: CompareResult, path: PathLike) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(column.name for column in fields(Comparison))
-    writer.writerows((_as_text(row.instance), *astuple(row)[1:]) for row in result.rows)
+    writer.writerows(
+        [_as_text(cell) if isinstance(cell, str) else cell for cell in astuple(row)] for row in result.rows
+    )
     write_atomically(path, text.getvalue().encode(errors="replace"))
 
 

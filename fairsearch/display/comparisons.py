@@ -9,7 +9,9 @@ from typing import Any
 from fairsearch.allocators.allocate import METHODS
 from fairsearch.comparing.rows import CompareResult, Comparison
 from fairsearch.display.figures import label, new_figure, require_picture_path, save_figure
+from fairsearch.display.sentences.parts import paragraphs
 from fairsearch.display.text import table
+from fairsearch.display.words import printable
 from fairsearch.model.errors import InputError, brief
 from fairsearch.model.status import Status
 from fairsearch.runtime.files import PathLike
@@ -17,13 +19,21 @@ from fairsearch.runtime.files import PathLike
 _OPTIONAL = ("consensus_c", "consensus_lower", "T", "bound", "polished_c")
 _MARKERS = "oDs^vPX"
 _POINTS_APART = 6
+_MOST_REMARKS = 12
 
 
 def comparison_table(result: CompareResult) -> str:
     extras = [name for name in _OPTIONAL if any(getattr(row, name) is not None for row in result.rows)]
     rows = [
         [
-            *(row.instance, row.agents, row.items, row.seed, row.method, row.c),
+            *(
+                row.instance,
+                row.agents,
+                row.items,
+                row.seed,
+                row.method,
+                "failed" if row.c is None else row.c,
+            ),
             f"{row.lower}..{row.upper}" if row.optimal is None else row.optimal,
             *("" if (value := getattr(row, name)) is None else value for name in extras),
             f"{row.seconds:.2f}",
@@ -34,19 +44,31 @@ def comparison_table(result: CompareResult) -> str:
     missing = "unknown: the comparison did not finish, so rows are missing.\n\n" * (
         result.status == Status.UNKNOWN
     )
-    return f"{missing}{table(header, rows, (0, 4))}\n\n{summary_table(result)}"
+    return paragraphs(missing + table(header, rows, (0, 4)), _remarks(result), summary_table(result))
+
+
+def _remarks(result: CompareResult) -> str:
+    """What went wrong with a user's function, each with the first row that it happened in."""
+    remarks: dict[str, str] = {}
+    for row in result.rows:
+        place = f"On {row.instance} ({row.agents} x {row.items}, seed {row.seed})"
+        if row.error:
+            remarks.setdefault(row.error, f"{place}, {row.error}.")
+        if row.printed:
+            remarks.setdefault(row.method, f"{place}, {row.method} printed: {row.printed.strip()}")
+    return "\n".join(map(printable, list(remarks.values())[:_MOST_REMARKS]))
 
 
 def summary_table(result: CompareResult) -> str:
-    def span(least: str, most: str) -> str:
-        return least if least == most else f"{least}..{most}"
+    def span(least: float | None, most: float | None, style: str) -> str:
+        return "..".join(dict.fromkeys(format(end, style) for end in (least, most) if end is not None))
 
     rows = [
         [
             own.method,
-            f"{own.at_optimum} of {own.runs}",
-            span(f"{own.mean_gap:.2f}", f"{own.mean_gap_at_most:.2f}"),
-            span(str(own.worst_gap), str(own.worst_gap_at_most)),
+            f"{own.at_optimum} of {own.runs}" + f", {own.failed} failed" * bool(own.failed),
+            span(own.mean_gap, own.mean_gap_at_most, ".2f"),
+            span(own.worst_gap, own.worst_gap_at_most, "d"),
         ]
         for own in result.summary
     ]
@@ -106,7 +128,7 @@ def plot_comparison(result: CompareResult, path: PathLike) -> None:
         # Methods stand side by side, so that none hides another that it ties with.
         shift = _POINTS_APART * (place - (len(methods) - 1) / 2)
         for axes, field, name, line, fill in (
-            (quality, "c", method, "-", "full"),
+            (quality, "c", label(method), "-", "full"),
             (quality, "consensus_c", "its consensus c", "--", "none"),
             (quality, "consensus_lower", "lower bound on any consensus c", ":", "bottom"),
             (speed, "seconds", None, "-", "full"),

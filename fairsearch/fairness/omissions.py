@@ -7,14 +7,15 @@ from fairsearch.model.instance import Instance
 from fairsearch.model.utilities import externality_arcs
 from fairsearch.verifier.notions.program import CUSTOM
 
-IGNORES_WEIGHTS = "ignores the instance's weights"
-
 
 def warn_of_omissions(instance: Instance, notion: Fairness | Notion) -> None:
     words = notion.program.words if isinstance(notion, Notion) else ()
     if len(set(instance.weights or ())) > 1 and "weight" not in words:
         name = notion if isinstance(notion, Notion) or not notion.notion.graded else "EF-c"
-        warn(f"{name} {IGNORES_WEIGHTS}. The notion wef1 uses them, and so can a text of yours, as weight(i)")
+        warn(
+            f"{name} ignores the instance's weights. "
+            "The notion wef1 uses them, and so can a text of yours, as weight(i)"
+        )
     if isinstance(notion, Notion) and instance.model == "externalities":
         from fairsearch.fairness.dependence import TRIAL_SIZE, own_values_only
 

@@ -15,8 +15,8 @@ from fairsearch.finding.seeds import kept
 from fairsearch.finding.strategy import Request
 from fairsearch.model.arrays import Array
 from fairsearch.model.status import Status
-from fairsearch.proving.cases import FOUND
 from fairsearch.proving.confirm import confirm
+from fairsearch.proving.method import FOUND
 from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Campaign, Resources
 from fairsearch.runtime.campaigns.jobs import report_incumbent

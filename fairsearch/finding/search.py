@@ -16,8 +16,8 @@ from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.errors import InputError, LoadTimeout, MissingExtra
 from fairsearch.model.instance import Instance
 from fairsearch.model.status import Status
-from fairsearch.proving.arguments import USUAL_C, item_limit, read_goal, read_notions
-from fairsearch.proving.goal import EnvyGoal, Goal
+from fairsearch.proving.arguments import USUAL_C, algorithm_named, item_limit, read_goal, read_notions
+from fairsearch.proving.goal import AlgorithmGoal, EnvyGoal, Goal
 from fairsearch.proving.method import Task
 from fairsearch.proving.outcome import STOPPED, GoalResult, Outcome, shared_fields
 from fairsearch.runtime.campaigns.campaign import Resources
@@ -58,6 +58,7 @@ def search(
     consensus: bool = False,
     notion: NotionLike = "ef",
     implies: NotionLike | None = None,
+    algorithm: Any = None,
     where: str | None = None,
     max_weight: int | None = None,
     groups: Sequence[int] | str | None = None,
@@ -89,6 +90,8 @@ def search(
         consensus: every row must accept every pair of bundles.
         notion: `ef` for EF-c, another built-in name, a `.notion` file, a combination, or a `Notion`.
         implies: a counterexample is then an instance with an `allocation` that meets `notion` and fails this.
+        algorithm: a function, `FILE.py:NAME`, or a method of `allocate`. A counterexample is then an instance
+            on which its own `allocation` fails `notion`, or on which it ends with an `error`.
         where: only instances for which this expression, in the language of notions, is true.
         max_weight: where a text uses weights, they are whole, from 1 to this; by default 3.
         groups: the sizes of groups that each share a bundle, in place of `agents`.
@@ -140,6 +143,7 @@ def search(
     goal = read_goal(
         *(domain, max_value, agents, fair, groups, graph, directed),
         implies=implied,
+        algorithm=algorithm_named(algorithm, whole("seed", seed), implies, groups),
         where=where,
         max_weight=max_weight,
         nonnegative=nonnegative,
@@ -171,18 +175,20 @@ def _require_complete(goal: Goal, strategy: str | None, heuristic_options: bool)
     """The heuristics go by differences, so a text has the complete search alone."""
     if not takes("complete", goal):
         raise InputError(
-            f"only the complete strategy takes a text, where or implies, and it takes at most "
+            f"only the complete strategy takes a text, an algorithm, where or implies, and it takes at most "
             f"{MAX_FAMILY_AGENTS} agents"
         )
     if strategy not in (None, "complete"):
         refused = "where, implies, or nonnegative with a graph"
-        if isinstance(goal.fairness, Notion):
+        if isinstance(goal, AlgorithmGoal):
+            refused = "an algorithm"
+        elif isinstance(goal.fairness, Notion):
             refused = f"the notion {goal.fairness}"
         raise InputError(f"the {strategy} strategy cannot take {refused}; only the complete one can")
     if heuristic_options:
         raise InputError(
             "a start, copies, jobs and job-seconds apply to the heuristic strategies only, "
-            "and those take no text, where or implies"
+            "and those take no text, algorithm, where or implies"
         )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from fairsearch.allocators.algorithms.algorithm import Algorithm
 from fairsearch.fairness.notion import Notion, as_input_errors
 from fairsearch.fairness.worlds import world_of
 from fairsearch.model.domains import WITHIN
@@ -23,6 +24,7 @@ def goal_around(
     graph: Any,
     directed: bool | None,
     nonnegative: bool,
+    algorithm: Algorithm | None,
 ) -> Goal:
     """The instance's own domain, narrowed as asked. Its numbers of agents and items are upper limits."""
     if where is not None or graph is not None:
@@ -30,7 +32,18 @@ def goal_around(
     network = None if graph is None else Network.around(instance, graph, directed)
     # Only the class matters here, and in the standard model a group is to it like an agent.
     goal = read_goal(
-        instance.domain, None, 1, fair, None, network, directed, where=where, nonnegative=nonnegative
+        *(
+            instance.domain,
+            None,
+            len(instance.agents) if algorithm and not network else 1,
+            fair,
+            None,
+            network,
+            directed,
+        ),
+        where=where,
+        nonnegative=nonnegative,
+        algorithm=algorithm,
     )
     return replace(goal, agents=len(instance.agents), max_items=sum(instance.copies))
 
@@ -42,11 +55,10 @@ def departure(goal: Goal, instance: Instance) -> str | None:
     if goal.nonnegative and has_negative_utility(instance):
         return "it has a negative utility"
     if goal.network:
-        people = goal.network.people
-        allowed = {(people[i], people[j]) for i, j in goal.network.arcs}
+        unaffected, agents = goal.network.unaffected(instance.agents), instance.agents
         for i, j in sorted(externality_arcs(instance)):
-            if (pair := (instance.agents[i], instance.agents[j])) not in allowed:
-                return f"what {pair[1]} holds affects {pair[0]}, and the graph has no such arc"
+            if unaffected[i, j]:
+                return f"what {agents[j]} holds affects {agents[i]}, and the graph has no such arc"
     if isinstance(goal, TextGoal) and goal.condition:
         with as_input_errors():
             if not Interpreter(world_of(instance)).holds(goal.condition):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from fairsearch.allocators.algorithms.algorithm import Algorithm, names_algorithm, read_algorithm
 from fairsearch.fairness.notion import Notion, resolve
 from fairsearch.model.arguments import whole
 from fairsearch.model.domains import Domain
@@ -10,7 +11,7 @@ from fairsearch.model.errors import InputError, brief
 from fairsearch.model.fairness import Fairness, is_fast
 from fairsearch.model.limits import MAX_AGENTS
 from fairsearch.model.membership import group_sizes
-from fairsearch.proving.goal import USUAL_MAX_WEIGHT, EnvyGoal, Goal, TextGoal
+from fairsearch.proving.goal import USUAL_MAX_WEIGHT, AlgorithmGoal, EnvyGoal, Goal, TextGoal
 from fairsearch.proving.network import Network
 from fairsearch.verifier.notions.program import tokens
 
@@ -51,6 +52,20 @@ def _is_ef(notion: object) -> bool:
     return isinstance(notion, str) and notion.strip().lower() == "ef"
 
 
+def algorithm_named(given: Any, seed: int, implies: object = None, groups: object = None) -> Algorithm | None:
+    """The argument `algorithm`: a function, its file and name, or one of our methods."""
+    if given is None:
+        return None
+    if implies is not None or groups is not None:
+        raise InputError(f"algorithm does not go with {'groups' if implies is None else 'implies'}")
+    if names_algorithm(given):
+        return read_algorithm(given)
+    from fairsearch.allocators.allocate import require_method
+    from fairsearch.proving.algorithms.own_methods import own_method
+
+    return own_method(require_method("algorithm", given), seed)
+
+
 def item_limit(items: object, max_items: object) -> int | None:
     """The most items, which has two names."""
     names = {"items": items, "max-items": max_items}
@@ -74,8 +89,9 @@ def read_goal(
     max_weight: object = None,
     nonnegative: object = False,
     max_items: int | None = None,
+    algorithm: Algorithm | None = None,
 ) -> Goal:
-    """An `EnvyGoal` where the differences say all that is asked, and else a `TextGoal`."""
+    """An `EnvyGoal` where the differences say all that is asked, and else a kind of `TextGoal`."""
     values, nonnegative = Domain.named(domain, max_value), bool(nonnegative)
     count, sizes, network = _structure(agents, groups, graph, directed)
     # In the standard model a chore is a negative value, and no binary value is one.
@@ -85,16 +101,19 @@ def read_goal(
         raise InputError(f"where must be an expression, as text, not {brief(where)}")
     goal: Goal
     bounds_v = nonnegative and not values.binary and network is not None and bool(network.arcs)
-    if isinstance(fairness, Fairness) and implies is None and where is None and not bounds_v:
+    if isinstance(fairness, Fairness) and implies is None and where is None and not (bounds_v or algorithm):
         if nonnegative and (sizes or network) and values.name == "additive":
             values = replace(values, name="no-chores")
         goal = EnvyGoal(values, count, fairness, sizes, network, nonnegative, max_items)
     else:
         top = USUAL_MAX_WEIGHT if max_weight is None else max_weight
         top = whole("max-weight", top, 1, _LARGEST_MAX_WEIGHT)
-        goal = TextGoal(values, count, fairness, sizes, network, nonnegative, max_items, implies, where, top)
+        fields = values, count, fairness, sizes, network, nonnegative, max_items, implies, where, top
+        goal = TextGoal(*fields) if algorithm is None else AlgorithmGoal(*fields, algorithm=algorithm)
+    if algorithm and algorithm.ours and algorithm.name == "two-agent" and count != 2:
+        raise InputError(f"the two-agent method needs 2 agents, not {count}")
     if not (isinstance(goal, TextGoal) and goal.uses("weight")) and max_weight is not None:
-        raise InputError("max-weight applies only where a text uses weight(i)")
+        raise InputError("max-weight applies only where a text uses weight(i), or an algorithm takes weights")
     return goal
 
 

@@ -6,7 +6,7 @@ A solver proposes values, and their fair allocations are excluded, until one sid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from fairsearch.model.domains import Domain
 from fairsearch.model.errors import InputError
 from fairsearch.model.instance import Instance
 from fairsearch.model.result import Certificate
-from fairsearch.proving.goal import EnvyGoal, Goal, TextGoal
-from fairsearch.proving.method import Case
+from fairsearch.proving.algorithms.jobs import follow_paths
+from fairsearch.proving.goal import AlgorithmGoal, EnvyGoal, Goal, TextGoal
+from fairsearch.proving.method import FOUND, OPEN, REFUTED, Case
 from fairsearch.proving.oracle import Oracle
 from fairsearch.proving.proposers.proposer import Holders, Proposer
 from fairsearch.proving.proposers.sat import EnvyBySat, TermsBySat
@@ -31,10 +32,9 @@ from fairsearch.verifier.counterexample import case_formula
 from fairsearch.verifier.notions.syntax import Mistake
 from fairsearch.verifier.reading import TooLarge
 
-REFUTED, FOUND, OPEN = "refuted", "found", "open"
-
 _UNLIMITED = 2**31 - 1  # Conflicts.
 _SPLIT_VARIABLES = 3
+_CONFLICTS_PER_PATH = 150  # What a path of an algorithm counts for.
 _CONFLICTS_PER_ROUND = 50  # What a round costs beyond its conflicts, so that many quick rounds end a job too.
 _LARGEST_UNARY, _SMALL_VALUES = 8, 3
 _FIRST_SHARE, _OTHER_SHARE = 50, 10
@@ -55,8 +55,11 @@ class Cases(Protocol):
     def key(self, case: Case) -> str:
         """The name of its job in a campaign."""
 
-    def settle(self, case: Case, learned: list[Holders], conflicts: int, certify: bool, seed: int) -> Record:
-        """After so many conflicts, the case is left `open` with the literals to split it on."""
+    def settle(self, case: Case, learned: list[Any], conflicts: int, certify: bool, seed: int) -> Record:
+        """After so many conflicts, the case is left `open`, with what its parts need to have `learned`.
+
+        It then has the literals to `split` it on, or else the cubes that are `closed` and the `rest`.
+        """
 
     def instance(self, found: Record) -> Instance: ...
 
@@ -68,7 +71,7 @@ def cases_of(goal: Goal) -> Cases:
     if isinstance(goal, EnvyGoal):
         return _EnvyCases(goal)
     assert isinstance(goal, TextGoal)
-    return _TextCases(goal)
+    return _AlgorithmCases(goal) if isinstance(goal, AlgorithmGoal) else _TextCases(goal)
 
 
 class _Refinement:
@@ -204,3 +207,14 @@ class _TextCases:
 
     def certificate(self, items: int, refutations: list[list[Record]]) -> None:
         return None
+
+
+@dataclass(frozen=True)
+class _AlgorithmCases(_TextCases):
+    """A cube is the beginning of a path, and what its job has `learned` are the inequalities of its turns."""
+
+    goal: AlgorithmGoal
+
+    def _refined(self, case: Case, learned: list[Any], conflicts: int, seed: int) -> Record:
+        paths = 1 + conflicts // _CONFLICTS_PER_PATH
+        return follow_paths(self.goal, case, learned, paths, self.by_z3, seed)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fairsearch.allocators.algorithms.algorithm import Algorithm
 from fairsearch.fairness.notion import Notion, as_notion, combined, condition
 from fairsearch.model.arrays import Array
 from fairsearch.model.domains import Domain
@@ -152,7 +153,7 @@ class TextGoal(Goal):
     where: str | None = None  # An expression that is true of every instance in the class.
     max_weight: int = USUAL_MAX_WEIGHT  # Where a text uses weights, they are whole, from 1 to this.
 
-    @property
+    @cached_property
     def notion(self) -> Notion:
         """`deciding`, always as a text."""
         return as_notion(self.deciding)
@@ -184,4 +185,37 @@ class TextGoal(Goal):
             "where": self.where,
             "max_weight": self.max_weight if self.uses("weight") else None,
             **({"nonnegative": True} if self.nonnegative else {}),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlgorithmGoal(TextGoal):
+    """A counterexample is an instance on which the algorithm gives no allocation that meets `fairness`.
+
+    A function can tell agents and items apart by their numbers, so no renaming keeps a counterexample one.
+    """
+
+    algorithm: Algorithm
+
+    def agent_symmetries(self) -> Iterator[Sequence[int]]:
+        return iter(())
+
+    def item_symmetries(self, items: int) -> Iterator[tuple[int, int]]:
+        return iter(())
+
+    @property
+    def deciding(self) -> Notion:
+        return combined("not {}", as_notion(self.fairness))
+
+    @property
+    def shown_by_allocation(self) -> bool:
+        return True
+
+    def uses(self, word: str) -> bool:
+        return super().uses(word) or (word == "weight" and self.algorithm.takes_weights)
+
+    def settings(self) -> dict[str, Any]:
+        return {
+            "algorithm": f"{self.algorithm.name}, in the version {self.algorithm.version}",
+            **super().settings(),
         }

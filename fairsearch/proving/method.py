@@ -8,6 +8,8 @@ from fairsearch.proving.goal import EnvyGoal, Goal
 from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Campaign, Resources
 
+REFUTED, FOUND, OPEN = "refuted", "found", "open"  # How the job for a case ends.
+
 AnyGoal = TypeVar("AnyGoal", bound=Goal, covariant=True)
 
 

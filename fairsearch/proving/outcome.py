@@ -9,7 +9,7 @@ from fairsearch.model.result import Certificate, Result
 from fairsearch.model.status import Status
 from fairsearch.model.utilities import has_negative_utility
 from fairsearch.proving import statements
-from fairsearch.proving.goal import Goal
+from fairsearch.proving.goal import AlgorithmGoal, Goal
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Outcome:
     status: Status = Status.UNKNOWN  # Or FOUND, with an `instance`; or NONE, within the goal's items.
     skipped: tuple[int, ...] = ()  # Those of the cleared sizes in which the class has no instance.
     instance: Instance | None = None
-    allocation: Allocation | None = None  # The one that refutes an implication.
+    allocation: Allocation | None = None  # The one that refutes an implication, or that an algorithm gave.
     certified: bool = False
     certificate: Certificate | None = None  # Of the instance, or of the "none".
     by: str = ""  # The name of the method or the strategy.
@@ -29,6 +29,11 @@ class Outcome:
     best: str | None = None  # A heuristic's nearest miss.
     kept: str | None = None  # What a find has in common with its seed.
     irreducible: tuple[int, ...] | None = None  # The irreducible multisets of each size.
+    error: str | None = None  # How an algorithm failed to give an allocation.
+    doubt: str | None = None  # Why an algorithm's paths could not be followed.
+    erratic: bool = False  # Whether that is because it may not be a function of the values alone.
+    paths: int = 0  # Of an algorithm, within the cleared sizes.
+    instances: int = 0  # Those of the cleared sizes on which an algorithm was run, in place of its paths.
 
     @property
     def minimal(self) -> bool:
@@ -56,6 +61,9 @@ class GoalResult(Result):
     implication has an `allocation`. It is `minimal` only if every smaller size was ruled out.
     `negative_utilities` says that some V in it is below 0. `skipped` lists the sizes in which no instance
     meets `where`, and `empty_class` says that all sizes are such.
+
+    For an `algorithm`, `allocation` is the one that it gave, or else `error` says how it failed to give one.
+    `rests_on` says on what grounds the sizes were ruled out.
     """
 
     status: Status
@@ -72,6 +80,9 @@ class GoalResult(Result):
     skipped: tuple[int, ...] = ()
     empty_class: bool = False
     negative_utilities: bool = False
+    algorithm: str | None = None
+    error: str | None = None
+    rests_on: str | None = None
     _goal: Goal | None = field(default=None, repr=False, compare=False)
 
 
@@ -91,5 +102,8 @@ def shared_fields(goal: Goal, outcome: Outcome, seconds: float) -> dict[str, Any
         "skipped": outcome.skipped,
         "empty_class": outcome.status is Status.NONE and 0 < len(outcome.skipped) == outcome.cleared,
         "negative_utilities": outcome.instance is not None and has_negative_utility(outcome.instance),
+        "algorithm": goal.algorithm.name if isinstance(goal, AlgorithmGoal) else None,
+        "error": outcome.error,
+        "rests_on": statements.grounds(goal, outcome.paths, outcome.instances),
         "_goal": goal,
     }

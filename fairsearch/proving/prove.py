@@ -7,7 +7,7 @@ from typing import Any
 from fairsearch.fairness.notion import NotionLike
 from fairsearch.model.arguments import whole
 from fairsearch.model.status import Status
-from fairsearch.proving.arguments import USUAL_C, item_limit, read_goal, read_notions
+from fairsearch.proving.arguments import USUAL_C, algorithm_named, item_limit, read_goal, read_notions
 from fairsearch.proving.goal import Goal
 from fairsearch.proving.method import Task
 from fairsearch.proving.outcome import STOPPED, GoalResult, Outcome, shared_fields
@@ -45,6 +45,7 @@ def prove(
     consensus: bool = False,
     notion: NotionLike = "ef",
     implies: NotionLike | None = None,
+    algorithm: Any = None,
     where: str | None = None,
     max_weight: int | None = None,
     groups: Sequence[int] | str | None = None,
@@ -72,6 +73,8 @@ def prove(
         consensus: every row must accept every pair of bundles.
         notion: `ef` for EF-c, another built-in name, a `.notion` file, a combination, or a `Notion`.
         implies: a counterexample is then an instance with an `allocation` that meets `notion` and fails this.
+        algorithm: a function, `FILE.py:NAME`, or a method of `allocate`. A counterexample is then an instance
+            on which its own `allocation` fails `notion`, or on which it ends with an `error`.
         where: only instances for which this expression, in the language of notions, is true.
         max_weight: where a text uses weights, they are whole, from 1 to this; by default 3.
         groups: the sizes of groups that each share a bundle, in place of `agents`.
@@ -98,6 +101,7 @@ def prove(
     goal = read_goal(
         *(domain, max_value, agents, fair, groups, graph, directed),
         implies=implied,
+        algorithm=algorithm_named(algorithm, whole("seed", seed), implies, groups),
         where=where,
         max_weight=max_weight,
         nonnegative=nonnegative,

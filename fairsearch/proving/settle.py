@@ -5,7 +5,7 @@ from dataclasses import replace
 from fairsearch.model.arguments import whole
 from fairsearch.model.status import Status
 from fairsearch.proving.confirm import confirm
-from fairsearch.proving.goal import EnvyGoal, Goal
+from fairsearch.proving.goal import AlgorithmGoal, EnvyGoal, Goal
 from fairsearch.proving.method import Task
 from fairsearch.proving.methods import METHODS
 from fairsearch.proving.outcome import Outcome
@@ -54,7 +54,10 @@ def _without_a_method(task: Task[Goal]) -> Outcome:
         items = goal.c + _QUICK_ITEMS_BEYOND_C
         obstacle = "too many types of item" if goal.domain.max_value == 1 else "differences beyond -1..1"
     else:
-        items, obstacle = _QUICK_TEXT_ITEMS, "a notion's text"
+        items, obstacle = (
+            _QUICK_TEXT_ITEMS,
+            "an algorithm" if isinstance(goal, AlgorithmGoal) else "a notion's text",
+        )
     small = settle(replace(task.up_to(items), certify=False))
     if small.status is not Status.NONE:
         return small

@@ -2,7 +2,7 @@
 
 from fairsearch.fairness.notion import Notion
 from fairsearch.model.fairness import Fairness
-from fairsearch.proving.goal import Goal, TextGoal
+from fairsearch.proving.goal import AlgorithmGoal, Goal, TextGoal
 
 _MOST_ARCS = 12
 
@@ -24,22 +24,36 @@ def instances(goal: Goal, items: int | None, *, plural: bool = False) -> str:
 def theorem(goal: Goal, items: int | None) -> str:
     """That no counterexample has so many items or fewer, as a clause."""
     among, fair = instances(goal, items), notion_name(goal.fairness)
+    if isinstance(goal, AlgorithmGoal):
+        return f"in every {among}, the allocation of {goal.algorithm.name} is {fair}"
     if isinstance(goal, TextGoal) and goal.implies:
         return f"in every {among}, every complete {fair} allocation is {notion_name(goal.implies)}"
     return f"every {among} has a complete {fair} allocation"
 
 
-def fault(goal: Goal) -> str:
+def fault(goal: Goal, error: str | None = None) -> str:
     """What makes a find a counterexample, as a clause."""
     fair = notion_name(goal.fairness)
+    if isinstance(goal, AlgorithmGoal):
+        return f"on this instance, {error or f'{goal.algorithm.name} gives an allocation that is not {fair}'}"
     if isinstance(goal, TextGoal) and goal.implies:
         return f"this allocation is {fair} and not {notion_name(goal.implies)}"
     return f"this instance has no {fair} allocation"
 
 
+def grounds(goal: Goal, paths: int, instances: int) -> str | None:
+    """What it rests on that an algorithm has no smaller counterexample, as a noun."""
+    if not (isinstance(goal, AlgorithmGoal) and paths + instances):
+        return None
+    ways = [f"following all {paths:,} of its paths, with a solver's word for each"] * bool(paths)
+    ways += [f"running it on all {instances:,} {'other ' * bool(paths)}instances"] * bool(instances)
+    pure = "" if goal.algorithm.ours else ", and on its depending on nothing but the values"
+    return f"{', on '.join(ways)}{pure}"
+
+
 def restrictions(goal: Goal) -> list[str]:
     """What narrows the class, but for the domain and the numbers of agents and items."""
-    return [*_externalities(goal), *_sign(goal), *(f"only {clause}" for clause in _condition(goal))]
+    return [*_externalities(goal), *_sign(goal), *_only_where(goal)]
 
 
 def scope(goal: Goal) -> str | None:
@@ -47,8 +61,7 @@ def scope(goal: Goal) -> str | None:
     if not isinstance(goal, TextGoal):
         return "; ".join(restrictions(goal)) or None
     first, *others = _values(goal)
-    where = (f"only {clause}" for clause in _condition(goal))
-    return "; ".join([first, "at least one item", *others, *_externalities(goal), *where])
+    return "; ".join([first, "at least one item", *others, *_externalities(goal), *_only_where(goal)])
 
 
 def _agents(goal: Goal) -> str:
@@ -95,3 +108,7 @@ def _items(goal: Goal, items: int | None) -> str:
 def _condition(goal: Goal) -> list[str]:
     where = goal.where if isinstance(goal, TextGoal) else None
     return [] if where is None else [f"where {' '.join(where.split())}"]
+
+
+def _only_where(goal: Goal) -> list[str]:
+    return [f"only {clause}" for clause in _condition(goal)]

@@ -1,6 +1,7 @@
 """The instances that a search for a text ranges over: V itself, impacts and weights.
 
 Agents and items are opaque to a text, so renaming them keeps a counterexample one. Nothing else is assumed.
+An algorithm can tell them apart, so its goal has no renamings.
 """
 
 from collections import Counter
@@ -97,6 +98,46 @@ class Valuations:
         kinds, grouped = tuple(range(case.items)), bool(self.goal.groups)
         return World(values, self.own, holders, kinds, case.weights or None, impact, grouped)
 
+    def floor(self, row: tuple[int, int]) -> int | None:
+        """The least number that a row can have, if there is one."""
+        goal, chores = self.goal, self.goal.domain.chores
+        # In the standard model a value is also a difference, provided that there is another holder.
+        if row[0] == SOCIETY or (self.standard and goal.agents > 1 and not chores):
+            return 0
+        return self._gain_floor if row in self.differences else self._value_floor
+
+    @property
+    def _gain_floor(self) -> int | None:
+        top = self.goal.domain.max_value
+        return (top and -top) if self.goal.domain.chores else 0
+
+    @property
+    def _value_floor(self) -> int | None:
+        top = self.goal.domain.max_value
+        return 0 if self.goal.domain.binary or self.goal.nonnegative else (top and -top)
+
+    def bounds(self, rows: Any, world: World, terms: Terms) -> Iterator[Truth]:
+        """The domain bounds the differences, and a largest value bounds V and the impacts too."""
+        top = self.goal.domain.max_value
+
+        def within(value: Value, floor: int | None) -> Truth:
+            return terms.every(
+                [floor is None or terms.at_most(floor, value), not top or terms.at_most(value, top)]
+            )
+
+        for name, row in zip(self.rows, rows):
+            yield from (within(value, self.floor(name)) for value in row)
+        for home, table in zip(self.own, world.values):
+            for own, value in (pair for row in table for pair in zip(table[home], row)):
+                yield terms.every(
+                    [within(value, self._value_floor), within(terms.plus(own, value, -1), self._gain_floor)]
+                )
+
+    def allows(self, column: Sequence[Value]) -> bool:
+        """Whether an item may have these numbers, one for each row."""
+        rows, terms = [[value] for value in column], Terms()
+        return all(self.bounds(rows, self.world(Case(1), rows, terms), terms))
+
     def instance(self, case: Case, rows: Array) -> Instance:
         world, goal = self.world(case, rows), self.goal
         return Instance(
@@ -119,10 +160,13 @@ class UnknownValuations(Unknowns):
     def __init__(self, valuations: Valuations, case: Case) -> None:
         super().__init__(len(valuations.rows), case.items)
         self._valuations, self._case, goal = valuations, case, valuations.goal
-        self._world = valuations.world(case, self.rows, self.terms)
-        self._interpreter, self._program = Interpreter(self._world, self.terms), goal.notion.program
+        self.world = valuations.world(case, self.rows, self.terms)
+        self._interpreter, self._program = Interpreter(self.world, self.terms), goal.notion.program
         self._linear: Any = Inequalities(self.terms).of
-        given = [*self.bounds(), *self._symmetry_breaking()]
+        for name, row in zip(valuations.rows, self.rows):
+            if (top := goal.domain.max_value) and (floor := valuations.floor(name)) is not None:
+                self.ranges |= dict.fromkeys(row, (floor, top))
+        given = [*valuations.bounds(self.rows, self.world, self.terms), *self._symmetry_breaking()]
         if goal.condition:
             given.append(self._true_or_undefined(goal.condition, []))
         splits = self._split_tests()
@@ -130,7 +174,7 @@ class UnknownValuations(Unknowns):
         self.given, self.splits = self.terms.every(given), range(1, len(splits) + 1)
 
     def clause(self, holders: Holders) -> Truth:
-        if self._valuations.goal.implies:
+        if self._valuations.goal.shown_by_allocation:
             return self._true_or_undefined(self._program, holders)
         return self.terms.negation(
             self._linear(self._interpreter.outcome(self._program, tuple(holders)).true)
@@ -140,35 +184,6 @@ class UnknownValuations(Unknowns):
         """The oracle reports a text that has no value. To pass such instances over could prove too much."""
         true, faults = self._interpreter.outcome(program, tuple(holders))
         return self._linear(self.terms.some([true, *faults.values()]))
-
-    def bounds(self) -> Iterator[Truth]:
-        """The domain bounds the differences, and a largest value bounds V and the impacts too."""
-        valuations, terms, goal = self._valuations, self.terms, self._valuations.goal
-        domain, top = goal.domain, goal.domain.max_value
-        least = None if top is None else -top
-        value_floor = 0 if domain.binary or goal.nonnegative else least
-        gain_floor = least if domain.chores else 0
-        # In the standard model a value is also a difference, provided that there is another holder.
-        values_are_gains = valuations.standard and goal.agents > 1
-
-        def within(value: Value, floor: int | None) -> Truth:
-            return terms.every(
-                [floor is None or terms.at_most(floor, value), not top or terms.at_most(value, top)]
-            )
-
-        for (i, j), row in zip(valuations.rows, self.rows):
-            if i == SOCIETY or (values_are_gains and not domain.chores):
-                floor: int | None = 0
-            else:
-                floor = gain_floor if (i, j) in valuations.differences else value_floor
-            yield from (within(value, floor) for value in row)
-            if top and floor is not None:
-                self.ranges |= dict.fromkeys(row, (floor, top))
-        for home, rows in zip(valuations.own, self._world.values):
-            for own, value in (pair for row in rows for pair in zip(rows[home], row)):
-                yield terms.every(
-                    [within(value, value_floor), within(terms.plus(own, value, -1), gain_floor)]
-                )
 
     def _symmetry_breaking(self) -> Iterator[Truth]:
         """Each comparison is a prefix of "the instance is at least one of its renamings"."""

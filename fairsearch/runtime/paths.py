@@ -15,6 +15,7 @@ OUTPUTS = ("out", "plot", "campaign")
 # Any other argument is taken for an input if it names a file, so that a new one needs no entry here.
 _WORDS = ("name", "family", "domain", "model", "method", "methods", "backend", "strategy", "format", "sheet")
 _NOTION_FILE = re.compile(r"[^\s()]+\.notion", re.IGNORECASE)  # Within a combination.
+_ALGORITHM_FILE = re.compile(r"([^,]+):[\w.]+(?:,|$)")
 _SQLITE_COMPANIONS = ("-journal", "-wal", "-shm")
 
 
@@ -49,8 +50,9 @@ def _paths(value: Any) -> Iterator[str]:
 
 def _inputs(arguments: Mapping[str, Any]) -> Iterator[str]:
     for name, value in arguments.items():
-        for text in () if name in _WORDS else _paths(value):
-            yield from filter(os.path.exists, [text, *_NOTION_FILE.findall(text)])
+        for text in _paths(list(value.values()) if name == "methods" and isinstance(value, dict) else value):
+            files = [] if name in _WORDS else [text, *_NOTION_FILE.findall(text)]
+            yield from filter(os.path.exists, [*files, *_ALGORITHM_FILE.findall(text)])
 
 
 def _identity(file: str | int) -> Hashable | None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fairsearch.display.sentences.parts import paragraphs
 from fairsearch.display.text import allocation_table
+from fairsearch.display.words import printable
 from fairsearch.model.status import Status
 
 if TYPE_CHECKING:
@@ -18,7 +19,9 @@ def allocated(result: AllocateResult) -> str:
     if result.allocation is None:
         again = f" Go on with --seed {result.seed}: to draw anew would bias the lottery."
         return f"unknown: {result.method} was stopped before it had an allocation.{again * truthful}"
-    lines = [f"{result.method}: c = {result.c}."]
+    lines = [printable(f"{result.method}: c = {result.c}.")]
+    if result.printed:
+        lines.append(printable(f"It printed: {result.printed.strip()}"))
     if truthful:
         chance = f"1/{len(result.allocation)}"
         lines.append(f"Each item reached each agent with chance {chance}. The seed was {result.seed}.")

@@ -9,7 +9,7 @@ from fairsearch.finding.search import SearchResult
 from fairsearch.finding.shrink import ShrinkResult
 from fairsearch.model.status import Status
 from fairsearch.proving import statements
-from fairsearch.proving.goal import EnvyGoal, Goal, TextGoal
+from fairsearch.proving.goal import AlgorithmGoal, EnvyGoal, Goal, TextGoal
 from fairsearch.proving.outcome import GoalResult
 from fairsearch.proving.prove import ProveResult
 from fairsearch.runtime.files import PathLike
@@ -31,11 +31,22 @@ def in_words(result: ResearchResult, campaign: PathLike | None = None) -> str:
         empty = statements.instances(result._goal, cleared, plural=True)
         headline = f"{result.status}: the class is empty, so nothing was shown about {empty}."
     else:
-        headline = f"{result.status}: {statements.theorem(result._goal, cleared)}. {trust(result.certified)}"
+        headline = f"{result.status}: {statements.theorem(result._goal, cleared)}. {_trust(result)}"
         headline += _skipped(result)
     counts = isinstance(result, ProveResult) and ", ".join(map(str, result.irreducible or ()))
     irreducible = f"Irreducible multisets of size 0, 1, ...: {counts}." if counts else None
     return paragraphs(printable(headline), irreducible, advice(result, campaign))
+
+
+def _trust(result: SearchResult | ProveResult) -> str:
+    if not isinstance(result._goal, AlgorithmGoal):
+        return trust(result.certified)
+    if result.instance is None:
+        return f"This rests on {result.rests_on}: it is not certified."
+    if result.error:
+        return "Such a find has no certificate."
+    unfair = "That the allocation is unfair is certified" if result.certified else "There is no certificate"
+    return f"{unfair}, and running the function shows that it gives it."
 
 
 def _stop(result: SearchResult | ProveResult) -> str:
@@ -68,7 +79,7 @@ def _counterexample(result: SearchResult | ProveResult, goal: Goal) -> str:
         fewest = f"The search ruled out fewer items{' in its class' * bool(statements.restrictions(goal))}."
     holder = "group" if result.instance.groups else "agent"
     return paragraphs(
-        printable(f"{result.status}: {statements.fault(goal)}. {trust(result.certified)} {fewest}"),
+        printable(f"{result.status}: {statements.fault(goal, result.error)}. {_trust(result)} {fewest}"),
         allocation_table(result.allocation, holder) if result.allocation else None,
         instance_table(result.instance),
         f"Of the seed, it kept {result.kept}." if isinstance(result, SearchResult) and result.kept else None,
@@ -82,17 +93,20 @@ def _shrunk(result: ShrinkResult) -> str:
         return "unknown: a limit was reached before the instance was confirmed as a counterexample."
     assert result._goal
     within = f"{result.domain} ({result.scope})" if result.scope else result.domain
+    fault = statements.fault(result._goal, result.error)
     sentences = [
         f"{result.status}: {plural(result.steps, 'step')} taken, within {within}.",
-        f"This instance has no {statements.notion_name(result._goal.fairness)} allocation.",
+        f"{fault[0].upper()}{fault[1:]}.",
     ]
     if result.minimal_for:
-        sentences.append(
-            f"Any one step of {', '.join(result.minimal_for)} gives a fair allocation, or leaves that class."
-        )
+        effect = "ends this failure" if isinstance(result._goal, AlgorithmGoal) else "gives a fair allocation"
+        sentences.append(f"Any one step of {', '.join(result.minimal_for)} {effect}, or leaves that class.")
     minimal = result.status is Status.MINIMAL
     sentences.append("Smaller counterexamples may exist elsewhere." if minimal else "A limit was reached.")
-    return paragraphs(printable(" ".join(sentences)), instance_table(result.instance), advice(result))
+    allocation = allocation_table(result.allocation) if result.allocation else None
+    return paragraphs(
+        printable(" ".join(sentences)), allocation, instance_table(result.instance), advice(result)
+    )
 
 
 def advice(result: ResearchResult, campaign: PathLike | None = None) -> str | None:
@@ -112,6 +126,8 @@ def advice(result: ResearchResult, campaign: PathLike | None = None) -> str | No
         or not (goal := result._goal)
     ):
         return None
+    if isinstance(goal, AlgorithmGoal) and "within the limits" not in (result.reason or "within the limits"):
+        return None  # More time would not help.
     if campaign:
         ways = [f"To go on, repeat the command with more time: it resumes from {campaign}."]
     else:
@@ -151,8 +167,12 @@ def _known(goal: Goal) -> str | None:
 
 def why_no_certificate(result: ResearchResult) -> str | None:
     """For a theorem that came without one, where a limit is not the cause."""
+    if result.error:
+        return "a function that gives no allocation leaves nothing to certify"
     if result.status not in (Status.HOLDS, Status.NONE):
         return None
+    if isinstance(result._goal, AlgorithmGoal):
+        return "a theorem about an algorithm has no certificate, since the verifier runs no Python"
     if isinstance(result._goal, TextGoal):
         return (
             "a theorem has a certificate only for EF-c and EFX, with no --where or --implies, "

@@ -4,15 +4,15 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from typing import Any
 
 from fairsearch.model.arguments import whole
 from fairsearch.model.errors import InputError, warn
-from fairsearch.proving.cases import FOUND, REFUTED, cases_of
-from fairsearch.proving.goal import Goal
-from fairsearch.proving.method import Case, Method, Task
+from fairsearch.proving.cases import cases_of
+from fairsearch.proving.goal import AlgorithmGoal, Goal
+from fairsearch.proving.method import FOUND, REFUTED, Case, Method, Task
 from fairsearch.proving.methods.counting import method as counting
 from fairsearch.proving.outcome import Outcome
-from fairsearch.proving.proposers.proposer import Holders
 from fairsearch.proving.proposers.smt import load_z3
 from fairsearch.runtime.campaigns.campaign import Campaign
 from fairsearch.runtime.campaigns.jobs import Record
@@ -20,10 +20,12 @@ from fairsearch.runtime.progress import Progress
 from fairsearch.verifier.claims import MAX_FAMILY_ITEMS
 from fairsearch.verifier.counterexample import covers_everything
 
+Cube = tuple[int, ...]
+
 CASE_CONFLICTS = 150_000
 
 
-def _run(task: Task[Goal]) -> Outcome:
+def run(task: Task[Goal]) -> Outcome:
     cases = cases_of(task.goal)
     items = whole("items", task.items, cases.least_items, MAX_FAMILY_ITEMS)
     refutations: list[list[Record]] = []
@@ -33,14 +35,26 @@ def _run(task: Task[Goal]) -> Outcome:
             so_far = f"{'skipped or none' if skipped else 'none'} up to {size - 1} items"
             settled = _clear(task, size, campaign, so_far)
             if isinstance(settled, Outcome):
-                return replace(settled, skipped=tuple(skipped), jobs=campaign.finished)
+                return replace(
+                    settled, skipped=tuple(skipped), jobs=campaign.finished, paths=_paths(refutations)
+                )
             refutations.append(settled)
             if all("empty" in result for result in settled):
                 skipped.append(size)
     if items and len(skipped) == items:
         warn(f"no instance of the domain with up to {items} items meets the condition, so nothing was proved")
     certificate = cases.certificate(items, refutations) if task.certify else None
-    return Outcome(items, skipped=tuple(skipped), certificate=certificate, jobs=campaign.finished)
+    return Outcome(
+        items,
+        skipped=tuple(skipped),
+        certificate=certificate,
+        jobs=campaign.finished,
+        paths=_paths(refutations),
+    )
+
+
+def _paths(refutations: list[list[Record]]) -> int:
+    return sum(result.get("paths", 0) for results in refutations for result in results)
 
 
 def _clear(task: Task[Goal], size: int, campaign: Campaign, so_far: str) -> list[Record] | Outcome:
@@ -52,10 +66,10 @@ def _clear(task: Task[Goal], size: int, campaign: Campaign, so_far: str) -> list
     if (roots := cases.roots(size, task.resources.deadline)) is None:
         return unsettled
     by_key: dict[str, Case] = {}
-    cubes: dict[Case, list[tuple[int, ...]]] = defaultdict(list)  # Those refuted, by root.
+    cubes: dict[Case, list[Cube]] = defaultdict(list)  # Those refuted, by root.
     refutations, share = [], 0.0
 
-    def add(case: Case, learned: list[Holders]) -> None:
+    def add(case: Case, learned: list[Any]) -> None:
         by_key[cases.key(case)] = case
         campaign.add(
             cases.key(case), partial(cases.settle, case, learned, conflicts, task.certify, task.seed)
@@ -67,26 +81,45 @@ def _clear(task: Task[Goal], size: int, campaign: Campaign, so_far: str) -> list
         case = by_key[key]
         if result["outcome"] == FOUND:
             return Outcome(size - 1, instance=cases.instance(result))
-        if result["outcome"] == REFUTED:
-            cubes[replace(case, cube=())].append(case.cube)
-            refutations.append(result)
-            share += 2.0 ** -len(case.cube) / len(roots)
-        elif not result["split"]:
+        if result["outcome"] != REFUTED and not (result.get("split") or result.get("rest")):
             cause = result.get("reason", "the solver gave up")
-            return Outcome(size - 1, reason=f"with {size} items, {cause}")
-        else:
-            for cube in product(*((variable, -variable) for variable in result["split"])):
-                add(replace(case, cube=case.cube + cube), result["learned"])
+            doubt = cause if "erratic" in result else None
+            return Outcome(
+                size - 1,
+                reason=f"with {size} items, {cause}",
+                doubt=doubt,
+                erratic=result.get("erratic", False),
+            )
+        closed, rest = _parts(case, result)
+        cubes[replace(case, cube=())] += closed
+        refutations += [result] * bool(closed)
+        share += sum(2.0 ** -len(cube) for cube in closed) / len(roots)
+        for cube, learned in rest:
+            add(replace(case, cube=cube), learned)
         if campaign.unfinished:
             message = f"{so_far}; {size} items: {share:.1%} of the cubes refuted"
+            if paths := _paths([refutations]):
+                message = f"{so_far}; {size} items: {paths:,} paths so far"
             report(Progress(message, campaign.finished, campaign.finished + campaign.unfinished))
     return refutations if all(covers_everything(cubes[root]) for root in roots) else unsettled
+
+
+def _parts(case: Case, result: Record) -> tuple[list[Cube], list[tuple[Cube, Any]]]:
+    """The cubes that a job has refuted, and those that it leaves, each with what has been learned."""
+    if result["outcome"] == REFUTED:
+        return [case.cube], []
+    if "rest" in result:
+        return list(map(tuple, result["closed"])), [
+            (tuple(cube), learned) for cube, learned in result["rest"]
+        ]
+    signs = product(*((variable, -variable) for variable in result["split"]))
+    return [], [(case.cube + cube, result["learned"]) for cube in signs]
 
 
 def _by_sat(task: Task[Goal]) -> Outcome:
     import pysat.solvers  # noqa: F401  Imported once here, not in every job.
 
-    return _run(task)
+    return run(task)
 
 
 def _by_z3(task: Task[Goal]) -> Outcome:
@@ -97,8 +130,14 @@ def _by_z3(task: Task[Goal]) -> Outcome:
             raise
         warn(str(missing))  # The sizes that counting has proved are still worth reporting.
         return Outcome(reason=str(missing))
-    return _run(task)
+    return run(task)
 
 
-SAT = Method("sat", Goal, lambda task: task.items is not None and not cases_of(task.goal).by_z3, _by_sat)
-Z3 = Method("z3", Goal, lambda task: task.items is not None and cases_of(task.goal).by_z3, _by_z3)
+def _suits(by_z3: bool, task: Task[Goal]) -> bool:
+    """An algorithm has a method of its own, which starts with this one."""
+    sized = task.items is not None and not isinstance(task.goal, AlgorithmGoal)
+    return sized and cases_of(task.goal).by_z3 == by_z3
+
+
+SAT = Method("sat", Goal, partial(_suits, False), _by_sat)
+Z3 = Method("z3", Goal, partial(_suits, True), _by_z3)

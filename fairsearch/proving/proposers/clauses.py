@@ -66,6 +66,15 @@ class Clauses:
 
     def require(self, truth: Truth) -> None:
         self._add([self._truth(truth, 1)])
+        self._define()
+
+    def literal(self, truth: Truth) -> int:
+        """One that implies it, for a solver to assume."""
+        literal = self._truth(truth, 1)
+        self._define()
+        return literal
+
+    def _define(self) -> None:
         while self._waiting:
             self._waiting.pop()()
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from fairsearch.model.arrays import Array
+from fairsearch.verifier.notions.terms import Number, Term, Truth
 
 Holders = list[int]  # An allocation: each item's holder.
 
@@ -25,3 +26,8 @@ class Proposer(Protocol):
 
     def proof(self) -> dict[str, Any] | None:
         """The verifier's form of the refutation that `solve` has just found, if it has one."""
+
+
+class TermProposer(Proposer, Protocol):
+    def example(self, truth: Truth, wanted: Sequence[Term]) -> list[Number] | None:
+        """The `wanted` unknowns of some values under which this holds too, or None. Nothing is kept of it."""

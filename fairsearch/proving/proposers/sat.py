@@ -1,17 +1,19 @@
 """CaDiCaL proposes whole values."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from fairsearch.model.arrays import Array
 from fairsearch.proving.proposers.clauses import Clauses
-from fairsearch.proving.proposers.proposer import Holders, Proposer
+from fairsearch.proving.proposers.proposer import Holders, Proposer, TermProposer
 from fairsearch.proving.unknowns import Unknowns
 from fairsearch.solving.backends.cadical import solve_with_proof
 from fairsearch.verifier.cnf import TRUE
 from fairsearch.verifier.counterexample import case_formula
 from fairsearch.verifier.family import Family
+from fairsearch.verifier.notions.terms import Number, Term, Truth
 
 _CONFLICTS_BEFORE_PROOF = 1_000
 
@@ -31,7 +33,7 @@ class _Cadical(Proposer):
         return satisfiable
 
 
-class TermsBySat(_Cadical):
+class TermsBySat(_Cadical, TermProposer):
     """For any notion. A refutation rests on the solver's word."""
 
     def __init__(self, unknowns: Unknowns, seed: int) -> None:
@@ -45,12 +47,15 @@ class TermsBySat(_Cadical):
             self._clauses.require(self._unknowns.clause(holders))
 
     def values(self) -> Array:
+        return self._unknowns.read(self._values_of(self._unknowns.all))
+
+    def example(self, truth: Truth, wanted: Sequence[Term]) -> list[Number] | None:
+        return self._values_of(wanted) if self._solver.solve([self._clauses.literal(truth)]) else None
+
+    def _values_of(self, unknowns: Sequence[Term]) -> list[Number]:
         ranges, chains = self._unknowns.ranges, self._clauses.chains
         true = set(self._solver.get_model()[: TRUE + sum(map(len, chains.values()))])
-        values = [
-            ranges[unknown][1] - len(true.intersection(chains[unknown])) for unknown in self._unknowns.all
-        ]
-        return self._unknowns.read(values)
+        return [ranges[unknown][1] - len(true.intersection(chains[unknown])) for unknown in unknowns]
 
     def proof(self) -> None:
         return None

@@ -1,20 +1,22 @@
 """z3 proposes real values, or whole ones from a range too wide for SAT. "None" rests on its word."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 from fairsearch.model.arrays import Array
 from fairsearch.model.errors import import_extra
-from fairsearch.proving.proposers.proposer import Holders, Proposer
+from fairsearch.proving.proposers.proposer import Holders, TermProposer
 from fairsearch.proving.unknowns import Unknowns
 from fairsearch.verifier.notions.terms import Number, Term, Truth, Value, flattened
+from fairsearch.verifier.reading import TooLarge
 
 
 def load_z3() -> Any:
     return import_extra("z3", "real", "a search over real values (no --max-value)")
 
 
-class TermsByZ3(Proposer):
+class TermsByZ3(TermProposer):
     """Terms go to z3 as SMT-LIB text, each once: its Python objects would take longer than the solving."""
 
     def __init__(self, unknowns: Unknowns, seed: int, whole: bool = False) -> None:
@@ -23,7 +25,7 @@ class TermsByZ3(Proposer):
         self._solver = self._z3.SolverFor("QF_LIRA" if whole else "QF_LRA")
         self._solver.set("random_seed", seed % 2**30)
         self._names = {unknown: f"t{unknown.serial}" for unknown in unknowns.all}
-        self._variables = [getattr(self._z3, self._sort)(name) for name in self._names.values()]
+        self._variables = {term: getattr(self._z3, self._sort)(name) for term, name in self._names.items()}
         self._lines = [f"(declare-const {name} {self._sort})" for name in self._names.values()]
         self._names |= {unknown: f"(to_real {self._names[unknown]})" for unknown in unknowns.all if whole}
         self._require(unknowns.given)
@@ -33,8 +35,7 @@ class TermsByZ3(Proposer):
             self._require(self._unknowns.clause(holders))
 
     def solve(self, conflicts: int) -> bool | None:
-        self._solver.from_string("\n".join(self._lines))
-        self._lines = []
+        self._send()
         self._solver.set("max_conflicts", conflicts)
         answer, statistics = self._solver.check(), self._solver.statistics()
         if "conflicts" in statistics.keys():  # noqa: SIM118  It is no dict.
@@ -42,9 +43,27 @@ class TermsByZ3(Proposer):
         return None if answer == self._z3.unknown else answer == self._z3.sat
 
     def values(self) -> Array:
+        return self._unknowns.read(self._values_of(self._unknowns.all))
+
+    def example(self, truth: Truth, wanted: Sequence[Term]) -> list[Number] | None:
+        name = self._truth(truth)
+        self._send()  # The definitions outlast this question.
+        self._solver.push()
+        self._solver.from_string(f"(assert {name})")
+        if (answer := self._solver.check()) == self._z3.unknown:
+            raise TooLarge(f"z3 gave up: {self._solver.reason_unknown()}")
+        values = self._values_of(wanted) if answer == self._z3.sat else None
+        self._solver.pop()
+        return values
+
+    def _send(self) -> None:
+        self._solver.from_string("\n".join(self._lines))
+        self._lines = []
+
+    def _values_of(self, unknowns: Sequence[Term]) -> list[Number]:
         model = self._solver.model()
-        values = [Fraction(model.eval(variable, True).as_string()) for variable in self._variables]
-        return self._unknowns.read([int(value) if value.denominator == 1 else value for value in values])
+        values = [Fraction(model.eval(self._variables[unknown], True).as_string()) for unknown in unknowns]
+        return [int(value) if value.denominator == 1 else value for value in values]
 
     def proof(self) -> None:
         return None

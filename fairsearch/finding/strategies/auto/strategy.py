@@ -21,7 +21,7 @@ from fairsearch.model.arrays import magnitude
 from fairsearch.model.domains import LARGEST_MAX_VALUE, Domain
 from fairsearch.model.errors import InputError
 from fairsearch.model.status import Status
-from fairsearch.proving.cases import FOUND
+from fairsearch.proving.method import FOUND
 from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.campaigns.campaign import Campaign, Resources
 from fairsearch.runtime.campaigns.jobs import Job, Record

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fairsearch.proving.cases import FOUND, OPEN, REFUTED
 from fairsearch.proving.goal import EnvyGoal
+from fairsearch.proving.method import FOUND, OPEN, REFUTED
 from fairsearch.proving.methods.counting.branching import branch
 from fairsearch.proving.methods.counting.case_tables import CaseTables
 from fairsearch.proving.methods.counting.game import Game

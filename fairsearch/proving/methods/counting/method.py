@@ -8,9 +8,8 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
-from fairsearch.proving.cases import FOUND
 from fairsearch.proving.goal import EnvyGoal
-from fairsearch.proving.method import Method, Task
+from fairsearch.proving.method import FOUND, Method, Task
 from fairsearch.proving.methods.counting.explore import STUCK, Route, explore
 from fairsearch.proving.methods.counting.kernel import KERNELS
 from fairsearch.proving.outcome import Outcome

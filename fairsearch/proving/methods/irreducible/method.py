@@ -3,9 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from fairsearch.proving.cases import FOUND
 from fairsearch.proving.goal import EnvyGoal
-from fairsearch.proving.method import Method, Task
+from fairsearch.proving.method import FOUND, Method, Task
 from fairsearch.proving.methods.irreducible import multisets
 from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.progress import Progress

@@ -7,7 +7,7 @@ from itertools import islice, product, repeat
 import numpy as np
 
 from fairsearch.model.arrays import Array
-from fairsearch.proving.cases import FOUND, REFUTED
+from fairsearch.proving.method import FOUND, REFUTED
 from fairsearch.runtime.campaigns.jobs import Record
 from fairsearch.verifier.family import Family
 from fairsearch.verifier.irreducible import FREE, KEEP, MERGE, effect, extensions, item_types

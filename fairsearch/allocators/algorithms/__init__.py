@@ -1,0 +1,1 @@
+"""A user's own allocation algorithm: an ordinary Python function."""

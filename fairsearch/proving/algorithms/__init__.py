@@ -1,0 +1,1 @@
+"""Whether a user's algorithm always gives a fair allocation: by all its paths, or else on plain numbers."""

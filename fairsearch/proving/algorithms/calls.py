@@ -1,0 +1,142 @@
+"""Calls a function many times in a worker, and watches for signs that it depends on more than the values."""
+
+import builtins
+import io
+import os
+import random
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from fairsearch.allocators.algorithms.algorithm import Algorithm
+from fairsearch.allocators.algorithms.contents import Contents, is_users
+from fairsearch.allocators.algorithms.running import Run, Stopped, Values, detach, exact, run
+
+CALL_SECONDS = 10.0
+
+_RANDOM, _CLOCK, _FILE = "it draws random numbers", "it reads the clock", "it reads a file"
+_CLOCKS = [
+    name + unit for name in ("time", "perf_counter", "monotonic", "process_time") for unit in ("", "_ns")
+]
+# What the user's code may not name, since no watch would see it being used.
+_OUTSIDE = {
+    **dict.fromkeys(
+        ["datetime", "datetime.datetime", "datetime.date", *(f"time.{name}" for name in _CLOCKS)], _CLOCK
+    ),
+    "posix.urandom": _RANDOM,
+    "builtins.id": "it calls id, which differs from run to run",
+    "builtins.hash": "it calls hash, which may differ from run to run",
+}
+_TYPE_TESTS = {"builtins.type", "decimal", "decimal.Decimal"}  # They tell an unknown from a number unseen.
+_REPEATS = 3
+
+
+class Doubt(Exception):
+    """Why the calls prove nothing. If the function is `erratic`, not even all instances would."""
+
+    def __init__(self, reason: str, erratic: bool = False) -> None:
+        super().__init__(reason)
+        self.erratic = erratic
+
+
+class Calls:
+    """Get one from `watching`."""
+
+    def __init__(self, algorithm: Algorithm, weights: Sequence[int]) -> None:
+        self._function = algorithm.function
+        self._weights = weights if algorithm.takes_weights else None
+        self._ours, self._contents = algorithm.ours, None if algorithm.ours else Contents(algorithm.function)
+        self._generators = _generators()
+        self._running, self._late = False, False
+        self._seen: str | None = None
+
+    @property
+    def asks_for_types(self) -> bool:
+        return self._contents is not None and not _TYPE_TESTS.isdisjoint(self._contents.outside)
+
+    def run(self, values: Values) -> Run:
+        self._running = True
+        # Ours may have to compile a kernel first.
+        signal.setitimer(signal.ITIMER_REAL, *[0 if self._ours else CALL_SECONDS] * 2)
+        try:
+            return run(self._function, values, self._weights)
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            self._running = False
+            if self._late:
+                raise Doubt(f"one call did not end within {CALL_SECONDS:g} seconds", erratic=True)
+
+    def require_repeatable(self, values: Values, first: Run) -> None:
+        if any(self.run(exact(values)).holders != first.holders for _ in range(_REPEATS)):
+            self.require_pure()
+            raise Doubt("it gives different allocations for one instance", erratic=True)
+
+    def require_pure(self) -> None:
+        """That the calls so far have shown no sign of anything but the values."""
+        if self._contents is None:
+            return
+        named = (reason for name, reason in _OUTSIDE.items() if name in self._contents.outside)
+        if reason := self._seen or (_generators() != self._generators and _RANDOM) or next(named, None):
+            raise Doubt(reason, erratic=True)
+        if Contents(self._function).digest != self._contents.digest:
+            raise Doubt("it keeps state from one call to the next", erratic=True)
+
+    def _on_alarm(self, *_: object) -> None:
+        if self._late:  # The function has swallowed the first.
+            os._exit(1)
+        self._late = True
+        raise Stopped
+
+    def _noting(self, function: Callable[..., Any], reason: Callable[..., str | None]) -> Callable[..., Any]:
+        """The function, which notes the `reason` for its arguments if the user's code calls it."""
+
+        def noted(*given: Any, **named: Any) -> Any:
+            if self._running and (seen := reason(*given, **named)) and _called_by_user(direct=seen == _CLOCK):
+                self._seen = self._seen or seen
+            return function(*given, **named)
+
+        return noted
+
+
+@contextmanager
+def watching(algorithm: Algorithm, weights: Sequence[int]) -> Iterator[Calls]:
+    """In a worker, as it changes the whole process."""
+    detach()
+    calls = Calls(algorithm, weights)
+    sources: list[tuple[Any, str, Callable[..., str | None]]] = [
+        *((time, name, lambda: _CLOCK) for name in _CLOCKS),
+        (os, "urandom", lambda _: _RANDOM),
+        (random, "_urandom", lambda _: _RANDOM),  # numpy's fresh generators draw on it too.
+        (random.Random, "seed", lambda _, a=None, version=2: _RANDOM if a is None else None),
+        *((module, "open", _reading) for module in (builtins, io)),
+    ]
+    signal.signal(signal.SIGALRM, calls._on_alarm)
+    with ExitStack() as patches:
+        for holder, name, reason in () if algorithm.ours else sources:
+            patches.enter_context(patch.object(holder, name, calls._noting(getattr(holder, name), reason)))
+        yield calls
+
+
+def _reading(file: Any, mode: str = "r", *_: Any, **__: Any) -> str | None:
+    return _FILE if "r" in mode or "+" in mode else None
+
+
+def _called_by_user(direct: bool) -> bool:
+    """Not by an import, nor by us. A library reads the clock for its log, so that must be `direct`."""
+    frame: Any = sys._getframe(2)
+    while not is_users(frame.f_code.co_filename):
+        if direct or frame.f_code.co_name in ("_find_and_load", "in_words") or frame.f_back is None:
+            return False
+        frame = frame.f_back
+    return True
+
+
+def _generators() -> tuple[Any, ...]:
+    _, key, *position = np.random.get_state()
+    return random.getstate(), np.asarray(key).tobytes(), position

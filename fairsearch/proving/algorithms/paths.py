@@ -1,0 +1,125 @@
+"""Runs a function on unknown values, down one path after another.
+
+A path is the list of turns that the function takes, and the instances on it all get one allocation. The
+turns that a run does not take are kept for later runs, so the paths cover every instance.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from fairsearch.allocators.algorithms.running import Run, Stopped, Values, exact
+from fairsearch.model.errors import cause
+from fairsearch.model.numbers import Exact
+from fairsearch.proving.algorithms.calls import Calls, Doubt
+from fairsearch.proving.algorithms.numbers import CONSTANT, SPELLING, Form, Inequality, Unknown
+from fairsearch.proving.algorithms.regions import Regions
+from fairsearch.proving.valuations import UnknownValuations
+from fairsearch.verifier.notions.terms import Truth, Value, flattened
+
+Turn = tuple[Inequality, bool]  # An inequality that could go either way, and the way that it went.
+
+_MOST_TURNS = 300
+
+
+@dataclass(frozen=True)
+class Path:
+    """`point` is one instance on it, and `run` is what the function gives there, on plain numbers."""
+
+    turns: tuple[Turn, ...]
+    guard: Truth
+    point: list[Exact]
+    run: Run
+    untaken: list[tuple[Turn, ...]]  # The beginnings of other paths, the shortest first.
+
+
+class Follower:
+    def __init__(self, unknowns: UnknownValuations, regions: Regions, calls: Calls) -> None:
+        self._terms, self._regions, self._calls = unknowns.terms, regions, calls
+        number = {unknown: k for k, unknown in enumerate(unknowns.all)}
+
+        def form(value: Value) -> Form:
+            constant, factors = flattened(value)
+            return {number[term]: k for term, k in factors.items()} | (
+                {CONSTANT: constant} if constant else {}
+            )
+
+        self._forms = [[list(map(form, row)) for row in table] for table in unknowns.world.values]
+        self._start(())
+
+    def _start(self, beginning: Sequence[Turn]) -> None:
+        self._beginning, self._turns = beginning, list[Turn]()
+        self._region_of, self._untaken = list(self._regions.first), list[tuple[Turn, ...]]()
+        self._lost: Doubt | None = None
+        self.spellings = 0
+
+    def follow(self, beginning: Sequence[Turn]) -> Path:
+        """A path that begins so. Raises `Doubt` if the function cannot be followed."""
+        self._start(beginning)
+        values: Values = [
+            [[Unknown(self, form) if form else 0 for form in row] for row in t] for t in self._forms
+        ]
+        try:
+            followed = self._calls.run(values)
+        except Stopped:
+            followed = None
+        if self._lost:
+            raise self._lost
+        assert followed is not None
+        if len(self._turns) < len(beginning):
+            raise _erratic()
+        point = [region.point[k] for k, region in enumerate(self._region_of)]
+        plain = self._calls.run(self.values_at(point))
+        if plain.holders is not None:
+            if plain.holders != followed.holders:
+                self._calls.require_repeatable(self.values_at(point), plain)
+                raise Doubt("it does not do the same on unknown values as on plain numbers")
+            if self.spellings > followed.printed.count(SPELLING):
+                raise Doubt("it turns a value into text that it does not print")
+        guard = self._terms.every(region.guard for region in set(self._region_of))
+        return Path(tuple(self._turns), guard, point, plain, self._untaken)
+
+    def values_at(self, point: Sequence[Exact]) -> Values:
+        known = [*point, 1]  # CONSTANT is the last place.
+
+        def value(form: Form) -> Any:
+            return sum([factor * known[k] for k, factor in form.items()])
+
+        return exact([[list(map(value, row)) for row in table] for table in self._forms])
+
+    def holds(self, inequality: Inequality) -> bool:
+        if self._lost:  # The function has swallowed the exception.
+            raise Stopped
+        region_of, turns = self._region_of, self._turns
+        try:
+            region = self._regions.joined(frozenset([region_of[k] for k, _ in inequality if k != CONSTANT]))
+            division = self._regions.divide(region, inequality)
+        except Exception as error:  # The function must not take it for one of its own.
+            self.lose(f"a comparison failed: {cause(error)}")
+        if division.sides is None:
+            return division.holds
+        if len(turns) < len(self._beginning):
+            expected, holds = self._beginning[len(turns)]
+            if expected != inequality:
+                self._stop(_erratic())
+        elif len(turns) == _MOST_TURNS:
+            self.lose(f"one run takes more than {_MOST_TURNS} turns")
+        else:
+            holds = division.holds
+            self._untaken.append((*turns, (inequality, not holds)))
+        turns.append((inequality, holds))
+        side = division.sides[holds]
+        for k in side.point:
+            region_of[k] = side
+        return holds
+
+    def lose(self, reason: str) -> NoReturn:
+        self._stop(Doubt(reason))
+
+    def _stop(self, doubt: Doubt) -> NoReturn:
+        self._lost = self._lost or doubt
+        raise Stopped
+
+
+def _erratic() -> Doubt:
+    return Doubt("it takes other turns when it is run again", erratic=True)
