@@ -34,7 +34,7 @@ from fairsearch.verifier.reading import TooLarge
 
 _UNLIMITED = 2**31 - 1  # Conflicts.
 _SPLIT_VARIABLES = 3
-_CONFLICTS_PER_PATH = 150  # What a path of an algorithm counts for.
+_CONFLICTS_PER_PATH = 100  # What a path of an algorithm counts for.
 _CONFLICTS_PER_ROUND = 50  # What a round costs beyond its conflicts, so that many quick rounds end a job too.
 _LARGEST_UNARY, _SMALL_VALUES = 8, 3
 _FIRST_SHARE, _OTHER_SHARE = 50, 10

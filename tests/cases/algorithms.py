@@ -16,7 +16,9 @@ def envy_cycles(V, chores=False):
 
     def blocks(i, j):
         judge, other = (i, j) if chores else (j, i)
-        return sum(V[judge][judge][x] for x in bundles[other]) > sum(V[judge][judge][x] for x in bundles[judge])
+        return sum(V[judge][judge][x] for x in bundles[other]) > sum(
+            V[judge][judge][x] for x in bundles[judge]
+        )
 
     for x in range(len(V[0][0])):
         while not (free := [i for i in agents if not any(blocks(i, j) for j in agents)]):

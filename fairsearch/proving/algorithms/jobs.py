@@ -8,6 +8,7 @@ a path's inequalities in the place of the first notion.
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from fairsearch.model.arrays import Array
@@ -76,6 +77,7 @@ class _Job:
             list
         )  # By allocation, yet to be judged.
         self._closed: set[Cube] = set()
+        self._fails = cache(lambda holders: unknowns.clause(list(holders)))
 
     def run(self, beginning: Beginning, budget: int) -> Record:
         waiting, paths, shortest, next_look = [beginning], 0, float("inf"), 1
@@ -111,7 +113,7 @@ class _Job:
         unknowns, terms = self._unknowns, self._unknowns.terms
         while self._guards:
             holders, guards = self._guards.popitem()
-            failing = terms.every([terms.some(guards), unknowns.clause(list(holders))])
+            failing = terms.every([terms.some(guards), self._fails(holders)])
             if (point := self._solver.example(failing, unknowns.all)) is not None:
                 return self._found(unknowns.read(point))
         return None

@@ -6,9 +6,10 @@ turns that a run does not take are kept for later runs, so the paths cover every
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from fractions import Fraction
+from typing import NoReturn
 
-from fairsearch.allocators.algorithms.running import Run, Stopped, Values, exact
+from fairsearch.allocators.algorithms.running import Run, Stopped, Values
 from fairsearch.model.errors import cause
 from fairsearch.model.numbers import Exact
 from fairsearch.proving.algorithms.calls import Calls, Doubt
@@ -39,10 +40,7 @@ class Follower:
         number = {unknown: k for k, unknown in enumerate(unknowns.all)}
 
         def form(value: Value) -> Form:
-            constant, factors = flattened(value)
-            return {number[term]: k for term, k in factors.items()} | (
-                {CONSTANT: constant} if constant else {}
-            )
+            return {number[term]: factor for term, factor in flattened(value)[1].items()}
 
         self._forms = [[list(map(form, row)) for row in table] for table in unknowns.world.values]
         self._start(())
@@ -80,12 +78,19 @@ class Follower:
         return Path(tuple(self._turns), guard, point, plain, self._untaken)
 
     def values_at(self, point: Sequence[Exact]) -> Values:
-        known = [*point, 1]  # CONSTANT is the last place.
-
-        def value(form: Form) -> Any:
-            return sum([factor * known[k] for k, factor in form.items()])
-
-        return exact([[list(map(value, row)) for row in table] for table in self._forms])
+        whole = all(type(value) is int for value in point)
+        known = [*point] if whole else list(map(Fraction, point))  # As `exact` would have them.
+        zero = 0 if whole else Fraction(0)
+        return [
+            [
+                [
+                    sum([factor * known[k] for k, factor in form.items()], zero) if form else zero
+                    for form in row
+                ]
+                for row in table
+            ]
+            for table in self._forms
+        ]
 
     def holds(self, inequality: Inequality) -> bool:
         if self._lost:  # The function has swallowed the exception.

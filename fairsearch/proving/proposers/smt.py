@@ -11,6 +11,8 @@ from fairsearch.proving.unknowns import Unknowns
 from fairsearch.verifier.notions.terms import Number, Term, Truth, Value, flattened
 from fairsearch.verifier.reading import TooLarge
 
+_SHORT = 120  # Characters. Such a term gets no name, as z3 copies every definition into each model.
+
 
 def load_z3() -> Any:
     return import_extra("z3", "real", "a search over real values (no --max-value)")
@@ -46,10 +48,10 @@ class TermsByZ3(TermProposer):
         return self._unknowns.read(self._values_of(self._unknowns.all))
 
     def example(self, truth: Truth, wanted: Sequence[Term]) -> list[Number] | None:
-        name = self._truth(truth)
+        text = self._body(truth) if isinstance(truth, Term) and truth.op == "and" else self._truth(truth)
         self._send()  # The definitions outlast this question.
         self._solver.push()
-        self._solver.from_string(f"(assert {name})")
+        self._solver.from_string(f"(assert {text})")
         if (answer := self._solver.check()) == self._z3.unknown:
             raise TooLarge(f"z3 gave up: {self._solver.reason_unknown()}")
         values = self._values_of(wanted) if answer == self._z3.sat else None
@@ -85,10 +87,11 @@ class TermsByZ3(TermProposer):
             if term.op == "max":
                 args = [self._number(arg) for arg in term.args]
                 above, met = (" ".join(f"({sign} {name} {arg})" for arg in args) for sign in (">=", "<="))
-                line = f"(declare-const {name} Real) (assert (and {above} (or {met})))"
+                self._lines.append(f"(declare-const {name} Real) (assert (and {above} (or {met})))")
+            elif len(body := self._body(term)) <= _SHORT:
+                name = body
             else:
-                line = f"(define-fun {name} () {'Bool' if term.is_truth else 'Real'} {self._body(term)})"
-            self._lines.append(line)
+                self._lines.append(f"(define-fun {name} () {'Bool' if term.is_truth else 'Real'} {body})")
             self._names[term] = name
         return self._names[term]
 
