@@ -34,10 +34,10 @@ from fairsearch.verifier.reading import TooLarge
 
 _UNLIMITED = 2**31 - 1  # Conflicts.
 _SPLIT_VARIABLES = 3
-_CONFLICTS_PER_PATH = 100  # What a path of an algorithm counts for.
+_CONFLICTS_PER_PATH = 60  # What a path of an algorithm counts for.
 _CONFLICTS_PER_ROUND = 50  # What a round costs beyond its conflicts, so that many quick rounds end a job too.
 _LARGEST_UNARY, _SMALL_VALUES = 8, 3
-_FIRST_SHARE, _OTHER_SHARE = 50, 10
+_FIRST_SHARE, _OTHER_SHARE, _FIRST_PATHS_SHARE = 50, 10, 4
 
 
 class Cases(Protocol):
@@ -216,5 +216,6 @@ class _AlgorithmCases(_TextCases):
     goal: AlgorithmGoal
 
     def _refined(self, case: Case, learned: list[Any], conflicts: int, seed: int) -> Record:
-        paths = 1 + conflicts // _CONFLICTS_PER_PATH
+        # The first job of a size runs alone, so it ends early and leaves the rest to all workers.
+        paths = 1 + conflicts // _CONFLICTS_PER_PATH // (1 if case.cube else _FIRST_PATHS_SHARE)
         return follow_paths(self.goal, case, learned, paths, self.by_z3, seed)

@@ -34,6 +34,7 @@ CHANGES = {
     "consensus": ({}, True),
     "notion": ({}, "efx"),
     "implies": ({}, "prop1"),
+    "algorithm": ({}, "round-robin"),
     "where": ({"notion": "prop1"}, "m == 2"),
     "max_weight": ({"notion": "wef1"}, 2),
     "groups": ({"agents": None, "groups": [1, 1, 1]}, [2, 1]),

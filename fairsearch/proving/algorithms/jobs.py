@@ -45,7 +45,13 @@ def follow_paths(
     with watching(goal.algorithm, case.weights) as calls:
         try:
             regions = Regions(unknowns, solver, point)
-            job = _Job(unknowns, solver, Follower(unknowns, regions, calls), Judge(goal, case, calls))
+            # The many small questions about turns are quicker in a solver that has not seen the notion.
+            job = _Job(
+                unknowns,
+                solver_for(unknowns, by_z3, seed),
+                Follower(unknowns, regions, calls),
+                Judge(goal, case, calls),
+            )
             return _checked(calls, job.run(beginning, budget)) | {"questions": regions.questions}
         except Doubt as doubt:
             return doubted(calls, doubt)

@@ -69,6 +69,8 @@ class Unknown:
         return (Fraction if kind is Kind.FRACTION else int)(form.get(CONSTANT, 0))
 
     def __add__(self, other: Any) -> Any:
+        if type(other) is int and not other:  # As at the start of every `sum`.
+            return self
         form, kind = self._operand(other)
         return self._made(_sum(self._form, form, 1), (self._kind, kind))
 

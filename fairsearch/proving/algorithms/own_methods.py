@@ -21,10 +21,14 @@ def own_method(name: str, seed: int) -> Algorithm:
 def round_robin(values: Values) -> list[list[int]]:
     """`baselines.round_robin` without numpy, so that its paths can be followed. A test holds them equal."""
     left, bundles = list(range(len(values[0][0]))), list[list[int]]([] for _ in values)
+    advantages = [
+        [len(values) * own - sum(column) for own, column in zip(table[i], zip(*table))]
+        for i, table in enumerate(values)
+    ]
     for turn in range(len(left)):
         i = turn % len(values)
-        advantages = [sum(values[i][i][x] - row[x] for row in values[i]) for x in left]
-        bundles[i].append(left.pop(max(range(len(left)), key=advantages.__getitem__)))
+        bundles[i].append(max(left, key=advantages[i].__getitem__))
+        left.remove(bundles[i][-1])
     return bundles
 
 

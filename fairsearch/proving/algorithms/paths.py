@@ -7,7 +7,8 @@ turns that a run does not take are kept for later runs, so the paths cover every
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NoReturn
+from functools import cache
+from typing import Any, NoReturn
 
 from fairsearch.allocators.algorithms.running import Run, Stopped, Values
 from fairsearch.model.errors import cause
@@ -16,7 +17,7 @@ from fairsearch.proving.algorithms.calls import Calls, Doubt
 from fairsearch.proving.algorithms.numbers import CONSTANT, SPELLING, Form, Inequality, Unknown
 from fairsearch.proving.algorithms.regions import Regions
 from fairsearch.proving.valuations import UnknownValuations
-from fairsearch.verifier.notions.terms import Truth, Value, flattened
+from fairsearch.verifier.notions.terms import Term, Truth, Value, flattened
 
 Turn = tuple[Inequality, bool]  # An inequality that could go either way, and the way that it went.
 
@@ -39,10 +40,18 @@ class Follower:
         self._terms, self._regions, self._calls = unknowns.terms, regions, calls
         number = {unknown: k for k, unknown in enumerate(unknowns.all)}
 
-        def form(value: Value) -> Form:
-            return {number[term]: factor for term, factor in flattened(value)[1].items()}
+        self._sums: list[Form] = []
 
-        self._forms = [[list(map(form, row)) for row in table] for table in unknowns.world.values]
+        @cache
+        def place(value: Value) -> int:
+            if isinstance(value, Term) and value in number:
+                return number[value]
+            self._sums.append({number[term]: factor for term, factor in flattened(value)[1].items()})
+            return len(number) + len(self._sums) - 1
+
+        self._places = [[list(map(place, row)) for row in table] for table in unknowns.world.values]
+        forms: list[Form] = [*({k: 1} for k in number.values()), *self._sums]
+        self._unknowns = [Unknown(self, form) if form else 0 for form in forms]
         self._start(())
 
     def _start(self, beginning: Sequence[Turn]) -> None:
@@ -54,9 +63,7 @@ class Follower:
     def follow(self, beginning: Sequence[Turn]) -> Path:
         """A path that begins so. Raises `Doubt` if the function cannot be followed."""
         self._start(beginning)
-        values: Values = [
-            [[Unknown(self, form) if form else 0 for form in row] for row in t] for t in self._forms
-        ]
+        values = self._laid_out(self._unknowns)
         try:
             followed = self._calls.run(values)
         except Stopped:
@@ -74,23 +81,20 @@ class Follower:
                 raise Doubt("it does not do the same on unknown values as on plain numbers")
             if self.spellings > followed.printed.count(SPELLING):
                 raise Doubt("it turns a value into text that it does not print")
-        guard = self._terms.every(region.guard for region in set(self._region_of))
+        # Unlike `every`, this keeps each region's guard whole, so that the solver reads it only once.
+        guards = dict.fromkeys(region.guard for region in self._region_of if region.guard is not True)
+        guard = self._terms.make("and", tuple(guards)) if guards else True
         return Path(tuple(self._turns), guard, point, plain, self._untaken)
 
     def values_at(self, point: Sequence[Exact]) -> Values:
         whole = all(type(value) is int for value in point)
         known = [*point] if whole else list(map(Fraction, point))  # As `exact` would have them.
-        zero = 0 if whole else Fraction(0)
-        return [
-            [
-                [
-                    sum([factor * known[k] for k, factor in form.items()], zero) if form else zero
-                    for form in row
-                ]
-                for row in table
-            ]
-            for table in self._forms
-        ]
+        # The values that are no single unknown come after those that are.
+        known += [sum([k * known[place] for place, k in form.items()], 0 * known[0]) for form in self._sums]
+        return self._laid_out(known)
+
+    def _laid_out(self, values: Sequence[Any]) -> Values:
+        return [[[values[place] for place in row] for row in table] for table in self._places]
 
     def holds(self, inequality: Inequality) -> bool:
         if self._lost:  # The function has swallowed the exception.
