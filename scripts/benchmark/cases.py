@@ -1,5 +1,6 @@
 """The tables of docs/speed.md: what each case runs, on which files, and beside which peers."""
 
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -130,6 +131,11 @@ def searching(name: str, options: str, peer: str) -> Case:
     return Case(name, [f"search {options}"], peers={"z3": f"smt.py {peer}"})
 
 
+def algorithm(name: str, command: str, function: str, options: str) -> Case:
+    file = shlex.quote(f"{ROOT / 'tests' / 'cases' / 'algorithms.py'}:{function}")
+    return Case(name, [f"{command} --algorithm {file} --graph none {options}"])
+
+
 def _copies(count: int) -> "fairsearch.Instance":
     values = fairsearch.generate("additive", 6, 8).values
     return fairsearch.Instance(values, model="asymmetric", copies=[count] * 8)
@@ -257,6 +263,35 @@ TABLES = {
             theorem("binary", 3, None),
             *(theorem("binary-no-chores", n, m) for n, m in ((4, 9), (4, 10), (5, 8), (6, 8))),
             *(theorem("no-chores", n, m) for n, m in ((3, 7), (4, 6))),
+        ],
+    ),
+    "algorithms": Table(
+        ["seconds"],
+        [
+            *(
+                algorithm(
+                    f"round robin is EF1, 3 x {m}",
+                    "prove",
+                    "round_robin",
+                    f"--domain no-chores --agents 3 --items {m}",
+                )
+                for m in (5, 6)
+            ),
+            algorithm(
+                "envy cycles are EF1, 3 x 5",
+                "prove",
+                "envy_cycles",
+                "--domain no-chores --agents 3 --items 5",
+            ),
+            algorithm(
+                "envy cycles fail for chores, 3 x 5",
+                "search",
+                "envy_cycles_for_chores",
+                "--domain additive --agents 3 --where 'all(V(i, i, x) <= 0 for i in agents for x in items)'",
+            ),
+            algorithm(
+                "a failure on one plane, 3 x 3", "search", "slips_on_a_plane", "--domain no-chores --agents 3"
+            ),
         ],
     ),
     "commands": Table(

@@ -50,7 +50,8 @@ class Follower:
             return len(number) + len(self._sums) - 1
 
         self._places = [[list(map(place, row)) for row in table] for table in unknowns.world.values]
-        forms: list[Form] = [*({k: 1} for k in number.values()), *self._sums]
+        singles: list[Form] = [{k: 1} for k in number.values()]
+        forms = singles + self._sums
         self._unknowns = [Unknown(self, form) if form else 0 for form in forms]
         self._start(())
 
