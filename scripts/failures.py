@@ -2,7 +2,7 @@
 
 python scripts/failures.py [SECONDS]
 
-Each cell is the smaller find of `fairsearch search --algorithm METHOD --domain DOMAIN` with 2 and with 3 agents,
+Each cell is the smaller find of `fairsearch search --algorithm METHOD --domain DOMAIN` with 2 and 3 agents,
 each for at most SECONDS. A find counts only if it has an EF1 allocation, and it also counts for the wider
 domains. Without SECONDS nothing is searched, and the table is made from the stored instances.
 """

@@ -33,7 +33,7 @@ from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.compiling.native import native
 from fairsearch.runtime.interrupts import Interrupted, interruptible
 from fairsearch.runtime.progress import Progress, Reporter, reporter
-from fairsearch.runtime.workers import Workers
+from fairsearch.runtime.workers import Workers, without_ortools
 
 METHODS = ("discrepancy", "truthful", "consensus", "round-robin", "random", "local-search", "two-agent")
 SPOILT = "polishing would spoil the guarantee: the polished allocation, reported apart, is not truthful"
@@ -123,7 +123,7 @@ def allocate(
         return reached[-1] if reached else unknown(seconds=deadline.elapsed)
 
     def in_a_worker() -> AllocateResult:
-        with Workers() as workers:
+        with without_ortools(), Workers() as workers:
             workers.start(0, partial(detached, partial(results, tell)))
             for _, event in workers.events(deadline):
                 if isinstance(event, Progress):

@@ -26,7 +26,7 @@ from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.files import PathLike
 from fairsearch.runtime.interrupts import Overdue, enforced, interruptible
 from fairsearch.runtime.progress import Progress, Reporter, reporter
-from fairsearch.runtime.workers import Ended, Workers, cores, stream
+from fairsearch.runtime.workers import Ended, Workers, cores, stream, without_ortools
 from fairsearch.solving.answer import decide
 from fairsearch.solving.bounds import Bounds
 from fairsearch.solving.gram import refute_consensus
@@ -141,7 +141,7 @@ def _run(
 ) -> CompareResult:
     """A case that fails leaves the others to go on."""
     waiting, done = list(range(len(tasks)))[::-1], 0
-    with Workers(tolerant=True) as pool:
+    with without_ortools(), Workers(tolerant=True) as pool:  # A case's exact solver starts its own.
 
         def start_more() -> None:
             while waiting and len(pool) < processes and not deadline.passed:

@@ -13,7 +13,7 @@ from fairsearch.model.instance import Instance
 from fairsearch.model.values import is_list
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.progress import silent
-from fairsearch.runtime.workers import Workers
+from fairsearch.runtime.workers import Workers, without_ortools
 
 Method = str | Algorithm
 
@@ -48,7 +48,7 @@ def run_method(
     if isinstance(method, str):
         return [*results()][-1]
     made: AllocateResult | str = f"{method.name} did not end within {time_limit or 0:g} seconds"
-    with Workers(tolerant=True) as workers:
+    with without_ortools(), Workers(tolerant=True) as workers:
         workers.start(method.name, partial(detached, results))
         for _, event in workers.events(Deadline.after(time_limit)):
             if isinstance(event, AllocateResult):

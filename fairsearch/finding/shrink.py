@@ -21,14 +21,20 @@ from fairsearch.model.result import Certificate, Result
 from fairsearch.model.status import Status
 from fairsearch.model.utilities import has_negative_utility
 from fairsearch.proving import statements
-from fairsearch.proving.algorithms.confirming import Trial, repeated_trial, run_trial, unfairness_certificate
+from fairsearch.proving.algorithms.confirming import (
+    Trial,
+    repeated_trial,
+    run_trial,
+    unfairness_certificate,
+    with_grace,
+)
 from fairsearch.proving.arguments import USUAL_C, algorithm_named, read_notions
 from fairsearch.proving.confirm import decide_any
 from fairsearch.proving.goal import AlgorithmGoal, EnvyGoal, Goal
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import interruptible
 from fairsearch.runtime.progress import Progress, Reporter, reporter
-from fairsearch.runtime.workers import stream
+from fairsearch.runtime.workers import stream, without_ortools
 from fairsearch.solving.question import Question
 
 Test = Callable[[Candidate], bool | None]  # Whether a step keeps a counterexample, or None if that is open.
@@ -136,11 +142,12 @@ def _shrunk(
     if (still_fails := _test_for(goal, instance, deadline, seed)) is None:
         return replace(result, seconds=deadline.elapsed)
     smallest, steps, cleared = None, 0, tuple[str, ...]()
-    allowed = deadline.within(
-        deadline.left * (_SHARE_FOR_STEPS if certify or isinstance(goal, AlgorithmGoal) else 1)
-    )
-    for smallest, steps, cleared in stream(partial(_descent, instance, goal, still_fails), allowed):  # noqa: B007
-        report(Progress(f"{len(smallest.agents)} agents, {sum(smallest.copies)} items, after {steps} steps"))
+    allowed = deadline.within(deadline.left * (_SHARE_FOR_STEPS if certify else 1))
+    with without_ortools():  # Each step's solver starts its own workers.
+        for smallest, steps, cleared in stream(partial(_descent, instance, goal, still_fails), allowed):  # noqa: B007
+            report(
+                Progress(f"{len(smallest.agents)} agents, {sum(smallest.copies)} items, after {steps} steps")
+            )
     if smallest:
         instance = smallest.instance()
     result = replace(
@@ -152,7 +159,7 @@ def _shrunk(
         negative_utilities=has_negative_utility(instance),
     )
     if isinstance(goal, AlgorithmGoal):
-        result = _run_again(result, goal, deadline, certify)
+        result = _run_again(result, goal, with_grace(deadline), certify)
     elif certify:
         answer = decide_any(instance, goal.fairness, deadline, seed, certify=True)
         if answer.status == Status.EXISTS:
@@ -193,9 +200,7 @@ def _fails_alike(goal: AlgorithmGoal, original: Trial, candidate: Candidate) -> 
 
 def _run_again(result: ShrinkResult, goal: AlgorithmGoal, deadline: Deadline, certify: bool) -> ShrinkResult:
     assert result.instance is not None
-    # The last run is short, and without it there would be no result.
-    grace = Deadline.after(_SECONDS_PER_STEP) if deadline.passed else deadline
-    if (found := repeated_trial(goal, result.instance, grace)) is None or not found.fails:
+    if (found := repeated_trial(goal, result.instance, deadline)) is None or not found.fails:
         return replace(result, status=Status.UNKNOWN, instance=None, minimal_for=())
     certificate = unfairness_certificate(goal, result.instance, found, deadline) if certify else None
     shown: dict[str, Any] = {"allocation": found.allocation, "error": found.error, "certificate": certificate}

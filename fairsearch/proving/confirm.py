@@ -7,7 +7,7 @@ from fairsearch.fairness.notion import Notion
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.status import Status
-from fairsearch.proving.algorithms.confirming import repeated_trial, unfairness_certificate
+from fairsearch.proving.algorithms.confirming import repeated_trial, unfairness_certificate, with_grace
 from fairsearch.proving.goal import AlgorithmGoal, Goal
 from fairsearch.proving.outcome import Outcome
 from fairsearch.runtime.clock import Deadline
@@ -28,7 +28,7 @@ def confirm(goal: Goal, find: Outcome, deadline: Deadline) -> Outcome | None:
     """The find, once the exact solver has decided and certified its instance. None if time runs out."""
     assert find.instance
     if isinstance(goal, AlgorithmGoal):
-        return _by_running(goal, find, deadline)
+        return _by_running(goal, find, with_grace(deadline))
     answer = decide_any(find.instance, goal.deciding, deadline, certify=True)
     if answer.status == Status.UNKNOWN:
         return None

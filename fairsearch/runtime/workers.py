@@ -14,7 +14,8 @@ import select
 import signal
 import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Self, TypeVar
@@ -24,13 +25,14 @@ from fairsearch.runtime.child import HEADER, Ended, Notice, Task, reap, say_once
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.threads import between_ticks, fork_is_safe, has_python_threads
 
-__all__ = ["Ended", "Workers", "alone", "call", "cores", "once", "preload", "stream"]
+__all__ = ["Ended", "Workers", "alone", "call", "cores", "once", "preload", "stream", "without_ortools"]
 
 T = TypeVar("T")
 
 _CLASHING = "highspy"  # Once its version 1.15 is loaded, ortools cannot be: their copies of HiGHS clash.
 _POLL_SECONDS = 0.1
 _preloaded: set[str] = set()
+_without_ortools = ContextVar("without_ortools", default=False)
 
 
 @dataclass
@@ -45,7 +47,17 @@ def cores() -> int:
 
 
 def _can_fork() -> bool:
-    return _CLASHING not in sys.modules and fork_is_safe()
+    return (_CLASHING not in sys.modules or _without_ortools.get()) and fork_is_safe()
+
+
+@contextmanager
+def without_ortools() -> Iterator[None]:
+    """For workers that need none. They are forked whatever a user's code has imported, and so have it."""
+    token = _without_ortools.set(True)
+    try:
+        yield
+    finally:
+        _without_ortools.reset(token)
 
 
 def preload(module: str) -> None:
@@ -97,6 +109,7 @@ class Workers:
         with between_ticks:
             pid = os.fork()
         if pid == 0:
+            _without_ortools.set(False)  # Its own workers may need it.
             serve(task, child_end, parent, [pipe, *self._children])
         return partial(reap, pid)
 

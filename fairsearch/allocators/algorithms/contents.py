@@ -5,9 +5,7 @@ import gc
 import hashlib
 import importlib.util
 import logging
-import os
 import random
-import site
 import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
@@ -23,9 +21,14 @@ _PLAIN = (type(None), bool, int, float, complex, str, bytes)
 @cache
 def is_users(file: str | None) -> bool:
     """Whether code from this file is neither Python's, an installed library's, nor ours."""
-    ours = str(Path(__file__).parents[2])
-    installed = (ours, sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
-    return file is not None and not file.startswith(("<frozen", *(folder + os.sep for folder in installed)))
+    if (
+        file is None
+        or file.startswith("<frozen")
+        or {"site-packages", "dist-packages"} & set(Path(file).parts)
+    ):
+        return False
+    ours, pythons = Path(__file__).parents[2], sysconfig.get_path("stdlib")
+    return not (Path(file).is_relative_to(ours) or Path(file).is_relative_to(pythons))
 
 
 class Contents:
@@ -91,15 +94,19 @@ class Contents:
         ]
         if not is_users(function.__code__.co_filename):
             return [self._named(function.__module__, function), _source(function.__code__.co_filename), cells]
-        for step in _instructions(function.__code__):
+        steps = list(_instructions(function.__code__))
+        attributes = sorted(
+            {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")}
+        )
+        for step in steps:
             if step.opname == "IMPORT_NAME":
                 self._named(step.argval)
                 parts.append(_source(_file_of(step.argval)))
             elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "STORE_GLOBAL"):
-                known = step.argval in function.__globals__
-                parts.append(
-                    function.__globals__[step.argval] if known else self._named(f"builtins.{step.argval}")
-                )
+                if step.argval in function.__globals__:
+                    parts += _used(function.__globals__[step.argval], attributes)
+                else:
+                    parts.append(self._named(f"builtins.{step.argval}"))
         return parts
 
     def _of_object(self, thing: Any) -> list[Any]:
@@ -119,6 +126,15 @@ class Contents:
         name = module if member is None else f"{module}.{getattr(member, '__name__', '')}"
         self.outside.add(name)
         return name
+
+
+def _used(value: Any, attributes: list[str]) -> list[Any]:
+    """Of a user's module, only what a function names. The rest may be experiments that read the clock."""
+    if not (isinstance(value, ModuleType) and is_users(getattr(value, "__file__", None))):
+        return [value]
+    named = [name for name in attributes if name in vars(value)]
+    parts = (_used(vars(value)[name], [other for other in attributes if other != name]) for name in named)
+    return list(chain.from_iterable(parts)) or [value]
 
 
 def _attributes(holder: Any) -> list[Any]:

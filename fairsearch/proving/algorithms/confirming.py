@@ -14,12 +14,13 @@ from fairsearch.model.instance import Instance
 from fairsearch.model.result import Certificate
 from fairsearch.proving.goal import AlgorithmGoal
 from fairsearch.runtime.clock import Deadline
-from fairsearch.runtime.workers import call
+from fairsearch.runtime.workers import call, without_ortools
 from fairsearch.verifier.certificate import check_certificate
 from fairsearch.verifier.reading import TooLarge
 from fairsearch.verifier.versions import versioned
 
 _RUNS = 5
+_GRACE_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,15 @@ class Trial:
         return self.unfair or self.error is not None
 
 
+@without_ortools()
 def run_trial(goal: AlgorithmGoal, instance: Instance, deadline: Deadline, seed: int = 0) -> Trial | None:
     """None if time runs out. Each trial starts from the function's state in this process."""
     return call(partial(_trial, goal, instance, seed), deadline)
+
+
+def with_grace(deadline: Deadline) -> Deadline:
+    """For the last runs of a find. They are short, and without them it would be lost."""
+    return deadline if deadline.left > _GRACE_SECONDS else Deadline.after(_GRACE_SECONDS)
 
 
 def repeated_trial(goal: AlgorithmGoal, instance: Instance, deadline: Deadline) -> Trial | None:
@@ -70,6 +77,7 @@ def _trial(goal: AlgorithmGoal, instance: Instance, seed: int) -> Trial:
     return Trial(allocation, None, checked.fair is False)
 
 
+@without_ortools()
 def unfairness_certificate(
     goal: AlgorithmGoal, instance: Instance, found: Trial, deadline: Deadline
 ) -> Certificate | None:

@@ -19,8 +19,6 @@ from fairsearch.runtime.campaigns.jobs import Record
 Rows = list[list[Any]]
 Column = tuple[int, ...]  # One item's number in each row.
 
-MOST_INSTANCES = 2**21  # Of one size. They take some minutes.
-
 _MOST_COLUMNS = 50_000
 _REPEATED = 20  # So many of a job's instances are run again at its end.
 _STEPS_PER_START = 60
