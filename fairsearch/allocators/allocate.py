@@ -10,7 +10,7 @@ from typing import Any
 
 from fairsearch.allocators import baselines, mechanisms
 from fairsearch.allocators.algorithms.algorithm import Algorithm, names_algorithm, read_algorithm
-from fairsearch.allocators.algorithms.running import detached, run_on, seeded
+from fairsearch.allocators.algorithms.running import detached
 from fairsearch.allocators.discrepancy.tabu_kernel import round_by_tabu
 from fairsearch.allocators.local_search.search import descend
 from fairsearch.allocators.local_search.swap_kernel import swap_search
@@ -220,8 +220,7 @@ def results_of(
 
 def _by_algorithm(instance: Instance, algorithm: Algorithm, seed: int) -> tuple[Array, str | None]:
     """Counts by item, and the start of what it has printed."""
-    with seeded(seed):
-        run = run_on(algorithm.function, instance, algorithm.takes_weights)
+    run = algorithm.run_on(instance, seed)
     if run.holders is None:
         raise InputError(f"{algorithm.name} {run.error}")
     return counts_of(instance, run.holders), run.printed[:_MOST_PRINTED] or None

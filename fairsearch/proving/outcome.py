@@ -33,6 +33,7 @@ class Outcome:
     doubt: str | None = None  # Why an algorithm's paths could not be followed.
     erratic: bool = False  # Whether that is because it may not be a function of the values alone.
     paths: int = 0  # Of an algorithm, within the cleared sizes.
+    divides: bool = False  # Whether those paths take a quotient as exact.
     instances: int = 0  # Those of the cleared sizes on which an algorithm was run, in place of its paths.
 
     @property
@@ -104,6 +105,6 @@ def shared_fields(goal: Goal, outcome: Outcome, seconds: float) -> dict[str, Any
         "negative_utilities": outcome.instance is not None and has_negative_utility(outcome.instance),
         "algorithm": goal.algorithm.name if isinstance(goal, AlgorithmGoal) else None,
         "error": outcome.error,
-        "rests_on": statements.grounds(goal, outcome.paths, outcome.instances),
+        "rests_on": statements.grounds(goal, outcome.paths, outcome.instances, outcome.divides),
         "_goal": goal,
     }

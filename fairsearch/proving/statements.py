@@ -41,12 +41,14 @@ def fault(goal: Goal, error: str | None = None) -> str:
     return f"this instance has no {fair} allocation"
 
 
-def grounds(goal: Goal, paths: int, instances: int) -> str | None:
+def grounds(goal: Goal, paths: int, instances: int, divides: bool) -> str | None:
     """What it rests on that an algorithm has no smaller counterexample, as a noun."""
     if not (isinstance(goal, AlgorithmGoal) and paths + instances):
         return None
     ways = [f"following all {paths:,} of its paths, with a solver's word for each"] * bool(paths)
     ways += [f"running it on all {instances:,} {'other ' * bool(paths)}instances"] * bool(instances)
+    if divides and goal.domain.max_value is None:  # Floats can tie where whole numbers have many digits.
+        ways.append("taking / as exact")
     pure = "" if goal.algorithm.ours else ", and on its depending on nothing but the values"
     return f"{', on '.join(ways)}{pure}"
 

@@ -2,10 +2,12 @@
 
 import heapq
 import itertools
+import os
 import random
 import runpy
 import threading
 import time
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -179,6 +181,8 @@ def swallowing(V):
         (unless(lambda V: np.random.default_rng().random() < 1e-9), "random numbers"),
         (unless(lambda V: time.time() < 0), "reads the clock"),
         (unless(lambda V: not FILE.read_text()), "reads a file"),
+        (unless(lambda V: "FAIRSEARCH_ODD" in os.environ), "reads its environment"),
+        (unless(lambda V: (text := str(V[0][0][0]), print(text)) and text in {"12345"}), "into text"),
         (swallowing, "floats"),
         (unless(lambda V: np.array(V).max() == 12345), "numpy"),
         (unless(lambda V: V[0][0][0] in {12345}), "in a set"),
@@ -207,13 +211,24 @@ def test_a_call_that_never_ends_is_unknown(monkeypatch):
             pass
 
     monkeypatch.setattr(calls, "CALL_SECONDS", 0.05)
-    assert "did not end" in prove(agents=2, items=1, algorithm=endless, **GOODS).reason
+    assert (
+        "did not end within 0.05 seconds for V = [[["
+        in prove(agents=2, items=1, algorithm=endless, **GOODS).reason
+    )
+
+
+@dataclass(frozen=True)
+class Pair:
+    agent: int
+    item: int
 
 
 def test_ordinary_python_is_followed(capfd):
     def by_heap(V):
         print("values:", V, f"{V[0][0][0]}")
-        heaps = [[(-abs(v) * Fraction(1, 2), x) for x, v in enumerate(V[i][i])] for i in range(len(V))]
+        heaps = [
+            [(-Fraction(abs(v), 2) * Fraction(1, 2), x) for x, v in enumerate(V[i][i])] for i in range(len(V))
+        ]
         V.clear()
         taken, bundles = set(), {i: set() for i in range(len(heaps))}
         for turn, heap in zip(range(len(heaps[0])), itertools.cycle(heaps)):
@@ -223,8 +238,9 @@ def test_ordinary_python_is_followed(capfd):
         return bundles
 
     seeded = unless(lambda V: random.Random(1).random() > 2 or sum(V[0][0]) / 3 < 0)
-    for function in (by_heap, seeded):
-        assert prove(agents=2, items=3, algorithm=function, **GOODS).status == "holds"
+    for function in (by_heap, seeded, unless(lambda V: Pair(1, 2) not in {Pair(1, 2)})):
+        result = prove(agents=2, items=3, algorithm=function, **GOODS)
+        assert result.status == "holds" and ("taking / as exact" in result.rests_on) == (function is seeded)
     assert capfd.readouterr().out == ""
 
 
@@ -252,6 +268,25 @@ def test_a_campaign_resumes_and_notices_a_change(tmp_path, time_runs_out):
         assert prove(**question, algorithm=with_limit(9)).status == "holds"
     with pytest.raises(InputError, match="this campaign has algorithm"):
         prove(**question, algorithm=with_limit(4))
+
+
+def test_each_file_has_its_own_helpers_as_they_are_now(tmp_path):
+    for folder, answer in ("good", "round_robin(V)"), ("bad", "None"):
+        (tmp_path / folder / "helpers_of").mkdir(parents=True)
+        (tmp_path / folder / "helpers_of" / "core.py").write_text(
+            f"{FILE.read_text()}\ndef go(V):\n    return {answer}\n"
+        )
+        (tmp_path / folder / "mine.py").write_text(
+            "def f(V):\n    from helpers_of.core import go\n    return go(V)\n"
+        )
+    good, bad = (f"{tmp_path / folder / 'mine.py'}:f" for folder in ("good", "bad"))
+    question = GOODS | {"agents": 2, "items": 1, "algorithm": good, "campaign": tmp_path / "c.db"}
+    assert prove(**question).status == prove(**question).status == "holds"
+    assert [row.c for row in fairsearch.compare([[[1], [1]]], methods=[good, bad]).rows] == [1, None]
+    (tmp_path / "bad" / "helpers_of" / "core.py").replace(tmp_path / "good" / "helpers_of" / "core.py")
+    with pytest.raises(InputError, match="this campaign has algorithm"):
+        prove(**question)
+    assert prove(**question | {"campaign": None}).status == "fails"
 
 
 def test_a_lambda_reaches_workers_that_are_not_forked():

@@ -7,16 +7,17 @@ import os
 import pickle
 import sys
 import types
-from collections.abc import Callable
-from contextlib import redirect_stdout
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fairsearch.allocators.algorithms.contents import Contents, is_users
-from fairsearch.allocators.algorithms.running import in_words
+from fairsearch.allocators.algorithms.contents import Contents, file_of, is_users
+from fairsearch.allocators.algorithms.running import Run, in_words, run, seeded, values_of
 from fairsearch.model.errors import InputError, brief
+from fairsearch.model.instance import Instance
 
 Function = Callable[..., Any]
 
@@ -29,13 +30,30 @@ class Origin:
     attribute: str
     folder: str  # Its imports are looked for here first.
     text: bytes | None = None
+    _modules: dict[str, Any] = field(default_factory=dict, init=False)
+
+    @contextmanager
+    def importing(self) -> Iterator[None]:
+        """Its modules are known only in here, so that no other folder's, nor a later version, meets them."""
+        before = set(sys.modules)
+        sys.path.insert(0, self.folder)
+        sys.modules.update(self._modules)
+        try:
+            yield
+        finally:
+            sys.path.remove(self.folder)
+            own = [name for name in list(sys.modules) if name not in before and self._is_own(name)]
+            self._modules.update({name: sys.modules.pop(name) for name in own})
+
+    def _is_own(self, name: str) -> bool:
+        file = file_of(sys.modules[name])
+        return is_users(file) and Path(file or "").is_relative_to(self.folder)
 
     def load(self) -> Function:
         """This runs the file. What it prints goes to standard error, so that it stays out of a result."""
-        if self.folder not in sys.path:
-            sys.path.insert(0, self.folder)
+        importlib.invalidate_caches()
         try:
-            with redirect_stdout(sys.stderr):
+            with self.importing(), redirect_stdout(sys.stderr):
                 found = importlib.import_module(self.place) if self.text is None else self._module(self.text)
         except (Exception, SystemExit) as error:
             raise InputError(f"{self.place}: loading it {in_words(error)}") from None
@@ -75,7 +93,18 @@ class Algorithm:
     @cached_property
     def version(self) -> str:
         """It changes with the function's code, and with all that the code refers to."""
-        return Contents(self.function).digest[:16]
+        with self.importing(), redirect_stdout(sys.stderr):
+            return Contents(self.function).digest[:16]
+
+    def importing(self) -> AbstractContextManager[None]:
+        """Call the function within this, as it may import when it runs."""
+        return self.origin.importing() if self.origin else nullcontext()
+
+    def run_on(self, instance: Instance, seed: int) -> Run:
+        """The generators of `random` and of numpy start from the seed."""
+        weights = (instance.weights or [1] * len(instance.agents)) if self.takes_weights else None
+        with self.importing(), seeded(seed):
+            return run(self.function, values_of(instance), weights)
 
     @property
     def long_name(self) -> str:
@@ -85,7 +114,8 @@ class Algorithm:
         return f"{place}:{self.name}"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.name, self.origin or _by_value(self.name, self.function), self.ours)
+        stored = replace(self.origin) if self.origin else _by_value(self.name, self.function)
+        return _restored, (self.name, stored, self.ours)
 
 
 def _restored(name: str, stored: Origin | bytes, ours: bool) -> Algorithm:
@@ -99,7 +129,7 @@ def _by_value(name: str, function: Function) -> bytes:
     import cloudpickle
 
     module = sys.modules.get(getattr(function, "__module__", ""))
-    own = module is not None and is_users(getattr(module, "__file__", None))
+    own = module is not None and is_users(file_of(module))
     listed = own and module and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
     try:
         if listed:

@@ -13,9 +13,18 @@ from functools import cache
 from itertools import chain
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
+IS_A_NUMBER = "is, beside a number"  # In `outside`, for code such as `v is 0`.
+
+_ATTRIBUTE_STEPS = ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR", "IMPORT_FROM")
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
+
+
+class _Unloaded(NamedTuple):
+    """A built-in, or a library that a function imports when it runs."""
+
+    name: str
 
 
 @cache
@@ -23,7 +32,7 @@ def is_users(file: str | None) -> bool:
     """Whether code from this file is neither Python's, an installed library's, nor ours."""
     if (
         file is None
-        or file.startswith("<frozen")
+        or file.startswith(("<frozen", "frozen", "built-in"))
         or {"site-packages", "dist-packages"} & set(Path(file).parts)
     ):
         return False
@@ -74,7 +83,7 @@ class Contents:
         if isinstance(thing, FunctionType):
             return self._of_function(thing)
         if isinstance(thing, ModuleType):
-            file = getattr(thing, "__file__", None)
+            file = file_of(thing)
             return _attributes(thing) if is_users(file) else [self._named(thing.__name__), _source(file)]
         if isinstance(thing, type):
             own = not _is_installed(thing.__module__)
@@ -92,22 +101,42 @@ class Contents:
             vars(function),
             cells,
         ]
-        if not is_users(function.__code__.co_filename):
-            return [self._named(function.__module__, function), _source(function.__code__.co_filename), cells]
-        steps = list(_instructions(function.__code__))
-        attributes = sorted(
-            {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")}
-        )
-        for step in steps:
+        file = function.__code__.co_filename
+        generated = file == "<string>" and function.__name__.startswith("__")  # As by `dataclass`.
+        if generated or not is_users(file):
+            return [self._named(function.__module__, function), _source(file), cells]
+        steps = [step for step in _instructions(function.__code__) if step.opname != "EXTENDED_ARG"]
+        attributes = sorted({step.argval for step in steps if step.opname in _ATTRIBUTE_STEPS})
+        for place, step in enumerate(steps):
             if step.opname == "IMPORT_NAME":
-                self._named(step.argval)
-                parts.append(_source(_file_of(step.argval)))
+                level, names = (earlier.argval for earlier in steps[place - 2 : place])
+                parts += self._used(_imported(function, step.argval, names, level), attributes)
             elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "STORE_GLOBAL"):
-                if step.argval in function.__globals__:
-                    parts += _used(function.__globals__[step.argval], attributes)
-                else:
-                    parts.append(self._named(f"builtins.{step.argval}"))
+                unbound = _Unloaded(f"builtins.{step.argval}")
+                parts += self._used(function.__globals__.get(step.argval, unbound), attributes)
+            elif step.opname == "IS_OP" and type(steps[place - 1].argval) is int:
+                self.outside.add(IS_A_NUMBER)
         return parts
+
+    def _used(self, value: Any, attributes: list[str]) -> list[Any]:
+        """Of a user's module, only what a function names. The rest may be experiments that read the clock."""
+        if isinstance(value, ModuleType) and is_users(file_of(value)):
+            named = [name for name in attributes if name in vars(value)]
+            parts = (
+                self._used(vars(value)[name], [other for other in attributes if other != name])
+                for name in named
+            )
+            return list(chain.from_iterable(parts)) or [value]
+        name = (
+            value.name
+            if isinstance(value, _Unloaded)
+            else value.__name__
+            if isinstance(value, ModuleType)
+            else None
+        )
+        if name == "os":
+            self.outside.update(f"os.{attribute}" for attribute in attributes)
+        return [self._named(value.name) if isinstance(value, _Unloaded) else value]
 
     def _of_object(self, thing: Any) -> list[Any]:
         """What pickle would store, or else what the object holds."""
@@ -128,13 +157,17 @@ class Contents:
         return name
 
 
-def _used(value: Any, attributes: list[str]) -> list[Any]:
-    """Of a user's module, only what a function names. The rest may be experiments that read the clock."""
-    if not (isinstance(value, ModuleType) and is_users(getattr(value, "__file__", None))):
-        return [value]
-    named = [name for name in attributes if name in vars(value)]
-    parts = (_used(vars(value)[name], [other for other in attributes if other != name]) for name in named)
-    return list(chain.from_iterable(parts)) or [value]
+def _imported(function: FunctionType, module: str, names: Any, level: Any) -> Any:
+    """What an import within a function gives, if that is the user's own code."""
+    if level or is_users(_located(module)):
+        with suppress(Exception):
+            return __import__(module, function.__globals__, None, names, level)
+    return _Unloaded(module)
+
+
+def file_of(module: Any) -> str | None:
+    """Or its folder, for a package that has no file."""
+    return getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", ())), None)
 
 
 def _attributes(holder: Any) -> list[Any]:
@@ -154,16 +187,17 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
             yield from _instructions(constant)
 
 
-def _file_of(module: str) -> str | None:
+def _located(module: str) -> str | None:
     """That of its outermost package, which is found without being run."""
     with suppress(ImportError, ValueError):
-        return getattr(importlib.util.find_spec(module.partition(".")[0]), "origin", None)
+        if spec := importlib.util.find_spec(module.partition(".")[0]):
+            return spec.origin or next(iter(spec.submodule_search_locations or ()), None)
     return None
 
 
 def _is_installed(module: str) -> bool:
-    file = _file_of(module)
-    return file in ("built-in", "frozen") or (file is not None and not is_users(file))
+    file = _located(module)
+    return file is not None and not is_users(file)
 
 
 def _source(file: str | None) -> bytes | None:

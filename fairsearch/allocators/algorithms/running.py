@@ -76,16 +76,11 @@ def run(function: Callable[..., Any], values: Values, weights: Sequence[Any] | N
         holders, error = None, f"returned no complete allocation: {fault}"
     except MemoryError:
         raise
-    except (Exception, SystemExit) as raised:
+    except (Exception, SystemExit, GeneratorExit) as raised:
         holders, error = None, in_words(raised)
     finally:
         sys.stdout, sys.stderr = streams
     return Run(holders, error, "" if output.closed else output.getvalue())
-
-
-def run_on(function: Callable[..., Any], instance: Instance, takes_weights: bool) -> Run:
-    weights = instance.weights or [1] * len(instance.agents)
-    return run(function, values_of(instance), weights if takes_weights else None)
 
 
 def in_words(error: BaseException) -> str:

@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 
 from fairsearch.allocators.algorithms.algorithm import Algorithm
-from fairsearch.allocators.algorithms.contents import Contents, is_users
+from fairsearch.allocators.algorithms.contents import IS_A_NUMBER, Contents, is_users
 from fairsearch.allocators.algorithms.running import Run, Stopped, Values, detach, exact, run
 
 CALL_SECONDS = 10.0
@@ -30,10 +30,16 @@ _OUTSIDE = {
         ["datetime", "datetime.datetime", "datetime.date", *(f"time.{name}" for name in _CLOCKS)], _CLOCK
     ),
     "posix.urandom": _RANDOM,
+    **dict.fromkeys(["os.environ", "os._Environ", "os.getenv", "os.getpid"], "it reads its environment"),
     "builtins.id": "it calls id, which differs from run to run",
     "builtins.hash": "it calls hash, which may differ from run to run",
 }
-_TYPE_TESTS = {"builtins.type", "decimal", "decimal.Decimal"}  # They tell an unknown from a number unseen.
+_TYPE_TESTS = {
+    IS_A_NUMBER,
+    "builtins.type",
+    "decimal",
+    "decimal.Decimal",
+}  # They tell an unknown from a number unseen.
 _REPEATS = 3
 
 
@@ -60,7 +66,8 @@ class Calls:
     def asks_for_types(self) -> bool:
         return self._contents is not None and not _TYPE_TESTS.isdisjoint(self._contents.outside)
 
-    def run(self, values: Values) -> Run:
+    def run(self, values: Values, plain: Callable[[], Any]) -> Run:
+        """`plain` gives the instance in numbers, for a message."""
         self._running = True
         # Ours may have to compile a kernel first.
         signal.setitimer(signal.ITIMER_REAL, *[0 if self._ours else CALL_SECONDS] * 2)
@@ -70,10 +77,13 @@ class Calls:
             signal.setitimer(signal.ITIMER_REAL, 0)
             self._running = False
             if self._late:
-                raise Doubt(f"one call did not end within {CALL_SECONDS:g} seconds", erratic=True)
+                raise Doubt(
+                    f"it did not end within {CALL_SECONDS:g} seconds for V = {_spelled(plain())}",
+                    erratic=True,
+                )
 
     def require_repeatable(self, values: Values, first: Run) -> None:
-        if any(self.run(exact(values)).holders != first.holders for _ in range(_REPEATS)):
+        if any(self.run(exact(values), lambda: values).holders != first.holders for _ in range(_REPEATS)):
             self.require_pure()
             raise Doubt("it gives different allocations for one instance", erratic=True)
 
@@ -108,7 +118,6 @@ class Calls:
 def watching(algorithm: Algorithm, weights: Sequence[int]) -> Iterator[Calls]:
     """In a worker, as it changes the whole process."""
     detach()
-    calls = Calls(algorithm, weights)
     sources: list[tuple[Any, str, Callable[..., str | None]]] = [
         *((time, name, lambda: _CLOCK) for name in _CLOCKS),
         (os, "urandom", lambda _: _RANDOM),
@@ -116,11 +125,16 @@ def watching(algorithm: Algorithm, weights: Sequence[int]) -> Iterator[Calls]:
         (random.Random, "seed", lambda _, a=None, version=2: _RANDOM if a is None else None),
         *((module, "open", _reading) for module in (builtins, io)),
     ]
-    signal.signal(signal.SIGALRM, calls._on_alarm)
-    with ExitStack() as patches:
+    with algorithm.importing(), ExitStack() as patches:
+        calls = Calls(algorithm, weights)
+        signal.signal(signal.SIGALRM, calls._on_alarm)
         for holder, name, reason in () if algorithm.ours else sources:
             patches.enter_context(patch.object(holder, name, calls._noting(getattr(holder, name), reason)))
         yield calls
+
+
+def _spelled(values: Any) -> str:
+    return f"[{', '.join(map(_spelled, values))}]" if isinstance(values, list) else str(values)
 
 
 def _reading(file: Any, mode: str = "r", *_: Any, **__: Any) -> str | None:

@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass
 from functools import partial
 
-from fairsearch.allocators.algorithms.running import detach, run_on, seeded
+from fairsearch.allocators.algorithms.running import detach
 from fairsearch.analysis.check import check
 from fairsearch.fairness.notion import Notion
 from fairsearch.fairness.worlds import counts_of
@@ -61,8 +61,7 @@ def repeated_trial(goal: AlgorithmGoal, instance: Instance, deadline: Deadline) 
 
 def _trial(goal: AlgorithmGoal, instance: Instance, seed: int) -> Trial:
     detach()
-    with seeded(seed):
-        run = run_on(goal.algorithm.function, instance, goal.algorithm.takes_weights)
+    run = goal.algorithm.run_on(instance, seed)
     if run.holders is None:
         return Trial(None, f"{goal.algorithm.name} {run.error}", False)
     allocation, fairness = named(instance, counts_of(instance, run.holders)), goal.fairness

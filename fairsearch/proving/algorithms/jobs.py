@@ -14,6 +14,7 @@ from typing import Any
 from fairsearch.model.arrays import Array
 from fairsearch.proving.algorithms.calls import Calls, Doubt, watching
 from fairsearch.proving.algorithms.judging import Judge
+from fairsearch.proving.algorithms.numbers import fractions_of_unknowns
 from fairsearch.proving.algorithms.paths import Follower, Turn
 from fairsearch.proving.algorithms.regions import Regions
 from fairsearch.proving.goal import AlgorithmGoal
@@ -42,17 +43,13 @@ def follow_paths(
     if (point := solver.example(True, unknowns.all)) is None:
         return {"outcome": REFUTED, "empty": True}
     beginning = tuple((_read(inequality), literal > 0) for inequality, literal in zip(stored, case.cube))
-    with watching(goal.algorithm, case.weights) as calls:
+    with watching(goal.algorithm, case.weights) as calls, fractions_of_unknowns():
         try:
             regions = Regions(unknowns, solver, point)
             # The many small questions about turns are quicker in a solver that has not seen the notion.
-            job = _Job(
-                unknowns,
-                solver_for(unknowns, by_z3, seed),
-                Follower(unknowns, regions, calls),
-                Judge(goal, case, calls),
-            )
-            return _checked(calls, job.run(beginning, budget)) | {"questions": regions.questions}
+            follower = Follower(unknowns, regions, calls)
+            job = _Job(unknowns, solver_for(unknowns, by_z3, seed), follower, Judge(goal, case, calls))
+            return _checked(calls, job.run(beginning, budget)) | {"divides": follower.divides}
         except Doubt as doubt:
             return doubted(calls, doubt)
 

@@ -31,7 +31,7 @@ class Judge:
         with as_input_errors():
             if (where := self._goal.condition) and not Interpreter(world).holds(where):
                 return None
-            return self._of_run(world, self._calls.run(exact(world.values)))
+            return self._of_run(world, self._calls.run(exact(world.values), lambda: world.values))
 
     def _of_run(self, world: World, run: Run) -> Exact:
         fairness = self._goal.fairness
@@ -43,7 +43,7 @@ class Judge:
 
     def require_repeatable(self, rows: Any) -> None:
         values = self._valuations.world(self._case, rows).values
-        self._calls.require_repeatable(exact(values), self._calls.run(exact(values)))
+        self._calls.require_repeatable(exact(values), self._calls.run(exact(values), lambda: values))
 
     def find(self, rows: Array) -> Record | None:
         """The instance, in whole numbers if those do too. None if it is no counterexample."""

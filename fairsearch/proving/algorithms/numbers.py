@@ -6,18 +6,22 @@ Whatever a form cannot follow exactly is reported to the `Follower`, and not onl
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import Enum, auto
 from fractions import Fraction
 from typing import Any, NoReturn, Protocol
+from unittest.mock import patch
 
 from fairsearch.model.numbers import Exact
 
 CONSTANT = -1  # In the place of an unknown's number.
-SPELLING = "<unknown>"
+SPELLING = "<unknown"  # How the text of one starts.
 
 Form = dict[int, Exact]  # The coefficient of each unknown, none of them 0.
 Inequality = tuple[tuple[int, Exact], ...]  # A form's sorted items. It says that the form is at most 0.
+
+USES_TEXT = "it turns a value into text, for more than to print it"
 
 _FLOATS = "it calculates with floats"
 _QUOTIENTS = "it calculates with the result of /, which may be a float; multiply by a Fraction instead"
@@ -25,6 +29,7 @@ _QUOTIENTS = "it calculates with the result of /, which may be a float; multiply
 
 class Follower(Protocol):
     spellings: int  # How often a value has been turned into text.
+    divides: bool  # Whether a quotient has been taken as exact.
 
     def holds(self, inequality: Inequality) -> bool: ...
 
@@ -40,10 +45,16 @@ class Kind(Enum):
 
 
 def _refusing(reason: str) -> Callable[..., NoReturn]:
-    def refuse(self: "Unknown", *_: Any) -> NoReturn:
-        self._follower.lose(reason)
+    def refuse(self: Any, *_: Any) -> NoReturn:
+        follower: Follower = self._follower
+        follower.lose(reason)
 
     return refuse
+
+
+class _Text(str):
+    _follower: Follower
+    __eq__ = __lt__ = __gt__ = __le__ = __ge__ = __hash__ = __iter__ = __getitem__ = _refusing(USES_TEXT)
 
 
 class Unknown:
@@ -94,6 +105,7 @@ class Unknown:
             self._follower.lose("it divides by a value")
         exact = Kind.FRACTION in (self._kind, self._operand(other)[1])
         quotient = self * (1 / Fraction(other))
+        self._follower.divides |= not exact
         return quotient if exact else Unknown(self._follower, quotient._form, Kind.QUOTIENT)
 
     def __neg__(self) -> "Unknown":
@@ -144,7 +156,9 @@ class Unknown:
     def _spelled(self, *_: Any) -> str:
         """To print a value does no harm. The follower sees to it that the text goes nowhere else."""
         self._follower.spellings += 1
-        return SPELLING
+        text = _Text(f"{SPELLING} {sorted(self._form.items())}>")
+        text._follower = self._follower
+        return text
 
     __repr__ = __str__ = __format__ = _spelled
 
@@ -156,8 +170,6 @@ class Unknown:
             frame = frame.f_back
         if frame.f_globals.get("__name__") != "fractions":
             self._follower.lose("it asks for the type of a value")
-        if frame.f_code.co_name == "__new__":
-            self._follower.lose("it calls Fraction on a value; multiply by a Fraction instead")
         return Unknown
 
     def __getattr__(self, name: str) -> NoReturn:
@@ -178,6 +190,20 @@ class Unknown:
         "it uses a value's bits"
     )
     __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = __and__
+
+
+@contextmanager
+def fractions_of_unknowns() -> Iterator[None]:
+    """Lets `Fraction(v)` and `Fraction(v, n)` be unknowns too. It changes the whole process."""
+    usual: Any = Fraction.__new__
+
+    def new(cls: type, numerator: Any = 0, denominator: Any = None, **private: Any) -> Any:
+        if type(numerator) is Unknown or type(denominator) is Unknown:
+            return numerator * usual(Fraction, 1) / (1 if denominator is None else denominator)
+        return usual(cls, numerator, denominator, **private)
+
+    with patch.object(Fraction, "__new__", staticmethod(new)):
+        yield
 
 
 def _sum(first: Form, second: Form, factor: Exact) -> Form:

@@ -14,7 +14,7 @@ from fairsearch.allocators.algorithms.running import Run, Stopped, Values
 from fairsearch.model.errors import cause
 from fairsearch.model.numbers import Exact
 from fairsearch.proving.algorithms.calls import Calls, Doubt
-from fairsearch.proving.algorithms.numbers import CONSTANT, SPELLING, Form, Inequality, Unknown
+from fairsearch.proving.algorithms.numbers import CONSTANT, SPELLING, USES_TEXT, Form, Inequality, Unknown
 from fairsearch.proving.algorithms.regions import Regions
 from fairsearch.proving.valuations import UnknownValuations
 from fairsearch.verifier.notions.terms import Term, Truth, Value, flattened
@@ -53,6 +53,7 @@ class Follower:
         singles: list[Form] = [{k: 1} for k in number.values()]
         forms = singles + self._sums
         self._unknowns = [Unknown(self, form) if form else 0 for form in forms]
+        self.divides = False
         self._start(())
 
     def _start(self, beginning: Sequence[Turn]) -> None:
@@ -66,7 +67,7 @@ class Follower:
         self._start(beginning)
         values = self._laid_out(self._unknowns)
         try:
-            followed = self._calls.run(values)
+            followed = self._calls.run(values, self._plain_values)
         except Stopped:
             followed = None
         if self._lost:
@@ -74,20 +75,23 @@ class Follower:
         assert followed is not None
         if len(self._turns) < len(beginning):
             raise _erratic()
-        point = [region.point[k] for k, region in enumerate(self._region_of)]
-        plain = self._calls.run(self.values_at(point))
+        plain = self._calls.run(self._plain_values(), self._plain_values)
         if plain.holders is not None:
             if plain.holders != followed.holders:
-                self._calls.require_repeatable(self.values_at(point), plain)
+                self._calls.require_repeatable(self._plain_values(), plain)
                 raise Doubt("it does not do the same on unknown values as on plain numbers")
             if self.spellings > followed.printed.count(SPELLING):
-                raise Doubt("it turns a value into text that it does not print")
+                raise Doubt(USES_TEXT)
         # Unlike `every`, this keeps each region's guard whole, so that the solver reads it only once.
         guards = dict.fromkeys(region.guard for region in self._region_of if region.guard is not True)
         guard = self._terms.make("and", tuple(guards)) if guards else True
-        return Path(tuple(self._turns), guard, point, plain, self._untaken)
+        return Path(tuple(self._turns), guard, self._point(), plain, self._untaken)
 
-    def values_at(self, point: Sequence[Exact]) -> Values:
+    def _point(self) -> list[Exact]:
+        return [region.point[k] for k, region in enumerate(self._region_of)]
+
+    def _plain_values(self) -> Values:
+        point = self._point()
         whole = all(type(value) is int for value in point)
         known = [*point] if whole else list(map(Fraction, point))  # As `exact` would have them.
         # The values that are no single unknown come after those that are.

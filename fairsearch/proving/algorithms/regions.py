@@ -41,7 +41,6 @@ class Regions:
     def __init__(self, unknowns: Unknowns, solver: TermProposer, point: Sequence[Exact]) -> None:
         self._unknowns, self._solver = unknowns, solver
         self._joined: dict[frozenset[Region], Region] = {}
-        self.questions = 0  # To the solver.
         self.first = [Region(True, {k: value}) for k, value in enumerate(point)]
         given, number = unknowns.given, {unknown: k for k, unknown in enumerate(unknowns.all)}
         for condition in given.args if isinstance(given, Term) and given.op == "and" else [given]:
@@ -71,7 +70,6 @@ class Regions:
             terms.combined((factor, 1 if k == CONSTANT else unknowns[k]) for k, factor in inequality), 0
         )
         guards = [terms.every([region.guard, side]) for side in (terms.negation(truth), truth)]
-        self.questions += 1
         values = self._solver.example(guards[not holds], [unknowns[k] for k in region.point])
         if values is None:
             return Division(holds)

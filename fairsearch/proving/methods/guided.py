@@ -36,7 +36,7 @@ def run(task: Task[Goal]) -> Outcome:
             settled = _clear(task, size, campaign, so_far)
             if isinstance(settled, Outcome):
                 return replace(
-                    settled, skipped=tuple(skipped), jobs=campaign.finished, paths=_paths(refutations)
+                    settled, skipped=tuple(skipped), jobs=campaign.finished, **_about_paths(refutations)
                 )
             refutations.append(settled)
             if all("empty" in result for result in settled):
@@ -49,12 +49,17 @@ def run(task: Task[Goal]) -> Outcome:
         skipped=tuple(skipped),
         certificate=certificate,
         jobs=campaign.finished,
-        paths=_paths(refutations),
+        **_about_paths(refutations),
     )
 
 
-def _paths(refutations: list[list[Record]]) -> int:
-    return sum(result.get("paths", 0) for results in refutations for result in results)
+def _about_paths(refutations: list[list[Record]]) -> dict[str, Any]:
+    """The fields of an `Outcome` that only an algorithm's jobs fill."""
+    results = [result for some in refutations for result in some]
+    return {
+        "paths": sum(one.get("paths", 0) for one in results),
+        "divides": any(one.get("divides") for one in results),
+    }
 
 
 def _clear(task: Task[Goal], size: int, campaign: Campaign, so_far: str) -> list[Record] | Outcome:
@@ -98,7 +103,7 @@ def _clear(task: Task[Goal], size: int, campaign: Campaign, so_far: str) -> list
             add(replace(case, cube=cube), learned)
         if campaign.unfinished:
             message = f"{so_far}; {size} items: {share:.1%} of the cubes refuted"
-            if paths := _paths([refutations]):
+            if paths := _about_paths([refutations])["paths"]:
                 message = f"{so_far}; {size} items: {paths:,} paths so far"
             report(Progress(message, campaign.finished, campaign.finished + campaign.unfinished))
     return refutations if all(covers_everything(cubes[root]) for root in roots) else unsettled
