@@ -156,7 +156,8 @@ def test_prover_and_verifier_agree_on_each_domain(domain, structure):
         unknowns = UnknownValuations(valuations, case)
         instance = valuations.instance(case, unknowns.read(values))
         terms, document = unknowns.terms, Document(instance.to_dict())
-        unknowns.given = terms.every([*unknowns.bounds(), *map(terms.equal, unknowns.all, values)])
+        bounds = valuations.bounds(unknowns.rows, unknowns.world, terms)
+        unknowns.given = terms.every([*bounds, *map(terms.equal, unknowns.all, values)])
         tables = [table if instance.model != "standard" else [table, [0]] for table in instance.values]
         small = all(abs(a - b) <= 1 for table in tables for (a,), (b,) in product([*table, [0]], repeat=2))
         if small:  # The verifier's domains have no largest value.
