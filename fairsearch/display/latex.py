@@ -1,6 +1,8 @@
 """An instance as LaTeX tables that need no package."""
 
+import re
 import unicodedata
+from collections.abc import Sequence
 
 from fairsearch.display.layout import lay_out, lay_out_briefly, title
 from fairsearch.display.words import printable
@@ -41,6 +43,18 @@ def escape(name: str) -> str:
         else:
             parts.append(f"{{[U+{ord(letter):04X}]}}")
     return "".join(parts)
+
+
+def symbol(name: str) -> str:
+    """A name within mathematics: a12 is a with the index 12, and a word stays a word."""
+    if match := re.fullmatch(r"([A-Za-z])([0-9]*)", name):
+        return f"{match[1]}_{{{match[2]}}}" if match[2] else name
+    return f"\\mbox{{\\textit{{{escape(name)}}}}}"
+
+
+def cycle(names: Sequence[str]) -> str:
+    """In cycle notation, within mathematics. A line may break between two names."""
+    return "(" + r"\;\allowbreak ".join(map(symbol, names)) + ")"
 
 
 def _math(value: Exact) -> str:
