@@ -23,6 +23,8 @@ def _imported(module: str, name: str) -> Any:
 
 
 adapters.display = lambda shown: _imported("display.markup", "display")(shown)
+adapters.words = lambda result: _imported("display.sentences.results", "in_brief")(result)
+adapters.to_frame = lambda instance: _imported("formats.tables.writing", "to_frame")(instance)
 adapters.frame_values = lambda *given: _imported("formats.tables.frames", "frame_values")(*given)
 
 

@@ -22,7 +22,7 @@ from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import Exact, ratio
 from fairsearch.model.reduction import Reduced, reduce
-from fairsearch.model.result import Result
+from fairsearch.model.result import Given, Result
 from fairsearch.model.utilities import require_utilities, utilities
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import interruptible
@@ -124,6 +124,7 @@ def check(
     if constraints := side_constraints(instance, give, deny, apart, capacity):
         broken = tuple(breaches(instance, constraints, counts))
         result = replace(result, fair=False if broken else None, broken=broken, **stated(constraints))
+    given = Given(instance, named(instance, counts), c, bool(pareto))
 
     def work() -> CheckResult:
         nonlocal result
@@ -132,9 +133,9 @@ def check(
             require_spellable(instance, fairness)
             answer = call(partial(_with_notion, result, instance, counts, fairness), deadline)
             result = result if answer is None else answer
-        return _with_efficiency(result, instance, counts, deadline) if pareto else result
+        return (_with_efficiency(result, instance, counts, deadline) if pareto else result)._keeping(given)
 
-    return interruptible(deadline, work, lambda: result)
+    return interruptible(deadline, work, lambda: result._keeping(given))
 
 
 def _with_envy(

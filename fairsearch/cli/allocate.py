@@ -25,14 +25,12 @@ def allocate(
     as_json: options.Json = False,
 ) -> int:
     """Allocate by a fast method, and report the true c."""
-    from fairsearch.display.sentences import allocators
-
     return waiting.run(
         lambda progress: fairsearch.allocate(
             file, method, seed=seed, polish=polish, time_limit=time_limit, progress=progress
         ),
         output.exit_code,
-        lambda result: output.emit(result, as_json, lambda: allocators.allocated(result)),
+        lambda result: output.emit(result, as_json),
     )
 
 
@@ -45,10 +43,8 @@ def wdisc(
     as_json: options.Json = False,
 ) -> int:
     """A set system's weighted discrepancy, and the paper's bound on c from it."""
-    from fairsearch.display.sentences import allocators
-
     return waiting.run(
         lambda _: fairsearch.wdisc(sets, agents=agents, copies=copies, p=p, time_limit=time_limit),
         output.exit_code,
-        lambda result: output.emit(result, as_json, lambda: allocators.weighed(result)),
+        lambda result: output.emit(result, as_json),
     )

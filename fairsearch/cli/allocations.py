@@ -16,24 +16,21 @@ class _Printer:
         self._as_json, self._started = as_json, False
 
     def allocation(self, allocation: dict[str, dict[str, int]]) -> None:
-        from fairsearch.display.words import bundle_text, printable
+        from fairsearch.display.sentences.answers import allocation_line
 
         if self._as_json:
             text = (",\n" if self._started else '{"allocations": [\n') + json.dumps(allocation)
         else:
-            text = (
-                printable("; ".join(f"{agent}: {bundle_text(held)}" for agent, held in allocation.items()))
-                + "\n"
-            )
+            text = allocation_line(allocation) + "\n"
         self._started = True
         if not output.write(text):
             raise output.Exit(output.ANSWERED)
 
     def result(self, result: "fairsearch.AllocationsResult", counted: bool) -> None:
         def words() -> str:
-            from fairsearch.display.sentences import answers
+            from fairsearch.display.sentences.results import in_words
 
-            return "\n" * self._started + answers.listed(result)
+            return "\n" * self._started + in_words(result)
 
         rest = {key: value for key, value in result.to_dict().items() if key != "allocations"}
         if not self._as_json:

@@ -26,7 +26,6 @@ def check(
     as_json: options.Json = False,
 ) -> int:
     """An allocation's utilities and least c, and for whom a notion fails."""
-    from fairsearch.display.sentences import answers
 
     def code(result: fairsearch.CheckResult) -> int:
         if result.fair is False:
@@ -49,7 +48,7 @@ def check(
             capacity=capacity,
         ),
         code,
-        lambda result: output.emit(result, as_json, lambda: answers.checked(result, c, pareto)),
+        lambda result: output.emit(result, as_json),
     )
 
 
@@ -74,12 +73,6 @@ def solve(
     as_json: options.Json = False,
 ) -> int:
     """Decide whether a fair allocation exists, or find the least c."""
-
-    def text(result: fairsearch.SolveResult) -> str:
-        from fairsearch.display.sentences import answers
-
-        return answers.solved(result)
-
     return waiting.run(
         lambda progress: fairsearch.solve(
             file,
@@ -98,7 +91,7 @@ def solve(
             capacity=capacity,
         ),
         lambda result: output.write_certificate(result.certificate, certificate, result.status),
-        lambda result: output.emit(result, as_json, lambda: text(result)),
+        lambda result: output.emit(result, as_json),
     )
 
 

@@ -72,12 +72,14 @@ def say(text: str) -> None:
     write(text + "\n")
 
 
-def emit(result: Any, as_json: bool, text: Callable[[], str]) -> None:
-    """A result or an instance, as JSON or as the text that is made for it. JSON stands in if that fails."""
+def emit(result: Any, as_json: bool, text: Callable[[], str] | None = None) -> None:
+    """A result or an instance, as JSON or in words: its own, or `text`. JSON stands in if they fail."""
     words = None
     if not as_json:
         with optional("putting the result into words"):
-            words = text()
+            from fairsearch.display.sentences.results import in_words
+
+            words = text() if text else in_words(result)
     say(json.dumps(result.to_dict()) if words is None else words)
 
 

@@ -21,20 +21,13 @@ def verify(
     as_json: options.Json = False,
 ) -> int:
     """Check a certificate, without any solver."""
-    from fairsearch.display.words import printable
-
-    def show(result: "fairsearch.VerifyResult") -> None:
-        word = "Unknown" if result.status == Status.UNKNOWN else "Rejected"
-        verdict = f"Valid. {result.statement}" if result.valid else f"{word}: {result.reason}."
-        output.emit(result, as_json, lambda: "\n".join(map(printable, verdict.expandtabs().split("\n"))))
-
     codes = {Status.VALID: output.ANSWERED, Status.INVALID: output.REJECTED, Status.UNKNOWN: output.UNKNOWN}
     return waiting.run(
         lambda report: fairsearch.verify(
             certificate, instance=instance, time_limit=time_limit, budget=budget, progress=report
         ),
         lambda result: codes[result.status],
-        show,
+        lambda result: output.emit(result, as_json),
     )
 
 

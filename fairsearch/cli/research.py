@@ -41,9 +41,9 @@ def _run(function: Callable[..., Any], flags: dict[str, Any]) -> int:
         return saved or certified
 
     def show(result: Any) -> None:
-        output.emit(result, as_json, lambda: research.in_words(result, flags.get("campaign")))
+        output.emit(result, as_json)
         with optional("the advice"):
-            if as_json and (advice := research.advice(result, flags.get("campaign"))):
+            if as_json and (advice := research.advice(result)):
                 output.note(advice)
 
     output.check_outputs(instance=out)

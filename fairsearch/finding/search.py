@@ -1,5 +1,6 @@
 """Find an instance with no fair allocation."""
 
+import os
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from fairsearch.finding.strategy import Request
 from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.errors import InputError, LoadTimeout, MissingExtra
 from fairsearch.model.instance import Instance
+from fairsearch.model.result import Given
 from fairsearch.model.status import Status
 from fairsearch.proving.arguments import USUAL_C, algorithm_named, item_limit, read_goal, read_notions
 from fairsearch.proving.goal import AlgorithmGoal, EnvyGoal, Goal
@@ -163,7 +165,9 @@ def search(
     else:
         _require_complete(goal, strategy, any(given is not None for given in (start, shape, jobs, seconds)))
         name, run = "complete", partial(_by_complete, Task(goal, resources, seed, certify))
-    result = partial(_result, goal, resources.deadline)
+    result = partial(
+        _result, goal, resources.deadline, Given(campaign=os.fspath(campaign) if campaign else None)
+    )
     return interruptible(
         resources.deadline,
         lambda: result(_advised(run, goal, resources)),
@@ -207,7 +211,7 @@ def _by_complete(task: Task[Goal]) -> Outcome:
     return replace(complete.run(task), by=complete.STRATEGY.name)
 
 
-def _result(goal: Goal, deadline: Deadline, outcome: Outcome) -> SearchResult:
+def _result(goal: Goal, deadline: Deadline, given: Given, outcome: Outcome) -> SearchResult:
     return SearchResult(
         **shared_fields(goal, outcome, deadline.elapsed),
         status=outcome.status,
@@ -216,7 +220,7 @@ def _result(goal: Goal, deadline: Deadline, outcome: Outcome) -> SearchResult:
         items=sum(outcome.instance.copies) if outcome.instance else None,
         best=outcome.best,
         kept=outcome.kept,
-    )
+    )._keeping(given)
 
 
 def _origin(start: Any, agents: int | None, family: bool, deadline: Deadline) -> Instance | None:

@@ -85,6 +85,8 @@ def brief(value: object) -> str:
         return "a very large integer"
     if isinstance(value, list | tuple | dict):
         return "an object" if isinstance(value, dict) else "a list"
+    if hasattr(value, "_given"):  # A result, whose words would garble the message.
+        return f"a result ({type(value).__name__})"
     text = repr(value) if isinstance(value, str) else " ".join(str(value).split())
     return text if len(text) <= 60 else text[:57] + "..."
 

@@ -192,6 +192,13 @@ class Instance:
             **({"impact": [list(map(to_json, row)) for row in self._impact]} if self._impact else {}),
         }
 
+    def to_frame(self) -> Any:
+        """A pandas data frame of exact numbers that `load` reads back, laid out as `convert` writes a table.
+
+        Its index has the agent, and the holder if there are externalities. Each item has a column.
+        """
+        return adapters.to_frame(self)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance) or (self._outline, self.groups) != (other._outline, other.groups):
             return False

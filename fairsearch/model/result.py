@@ -5,24 +5,50 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from enum import Enum
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, Self
 
 from fairsearch.model import adapters
 from fairsearch.model.digits import long_integers
 from fairsearch.model.numbers import to_json
 
+if TYPE_CHECKING:
+    from fairsearch.model.allocation import Allocation
+    from fairsearch.model.instance import Instance
+
 Certificate = dict[str, Any]
+
+
+class Given(NamedTuple):
+    """Those arguments of a call that `print` and `show` need, and that its result has no field for."""
+
+    instance: "Instance | None" = None
+    allocation: "Allocation | None" = None
+    c: int | None = None
+    pareto: bool = False
+    campaign: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A result has no truth value, so that a time-out can never pass for "none"."""
 
+    # No field, so it stays out of constructors, comparisons and `asdict`. A result built by hand has none.
+    _given: ClassVar[Given] = Given()
+
     def __init_subclass__(cls) -> None:
         cls.__repr__ = _spelled_out  # type: ignore[method-assign, assignment]  # A dataclass keeps it.
 
     def __bool__(self) -> NoReturn:
         raise TypeError(f"a {type(self).__name__} has no truth value: test one of its fields, such as status")
+
+    @long_integers()
+    def __str__(self) -> str:
+        return adapters.words(self)
+
+    def _keeping(self, given: Given) -> Self:
+        """The last step in making a result, since `dataclasses.replace` would lose what it adds."""
+        object.__setattr__(self, "_given", given)
+        return self
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints. A certificate is a file of its own, and is left out."""

@@ -264,7 +264,7 @@ def test_an_output_that_cannot_be_written_costs_no_other(name, command):
 @each(lambda row: row.hard)
 def test_json_stands_in_for_words_that_fail(name, command, monkeypatch):
     emit = output.emit
-    monkeypatch.setattr(output, "emit", lambda result, as_json, _: emit(result, as_json, lambda: 1 / 0))
+    monkeypatch.setattr(output, "emit", lambda result, as_json, _=None: emit(result, as_json, lambda: 1 / 0))
     result = command(name, COMMANDS[name].quick)
     assert (result.code, "ZeroDivisionError" in result.err) == (0, True)
     assert set(COMMANDS[name].keys.split()) <= json.loads(result.out.splitlines()[-1]).keys()

@@ -3,6 +3,7 @@
 import csv
 import random
 import re
+import sys
 import textwrap
 from fractions import Fraction
 
@@ -175,3 +176,37 @@ def test_the_counterexample_as_show_prints_it(tmp_path):
         path.write_text(part)
         with pytest.raises(InputError, match=cause):
             load(path)
+
+
+@pytest.mark.parametrize(
+    "names", [PLAIN, RISKY, [*PLAIN, *RISKY, *UNTIDY * 3]], ids=["plain", "risky", "untidy"]
+)
+def test_a_frame_reads_back_and_holds_no_float(names):
+    for seed in range(SEEDS):
+        instance = random_instance(seed, [*dict.fromkeys(names)])
+        frame = instance.to_frame()
+        assert repr(load(frame).to_dict()) == repr(instance.to_dict())
+        assert {type(cell) for row in frame.to_numpy(object) for cell in row} <= {int, Fraction, str}
+
+
+def test_a_frame_has_the_layout_of_the_csv_and_numbers_to_compute_with(tmp_path):
+    values = {"Ann": {"Ann": {"car": 6, "piano": 0.5}, "Bo": {"car": 3}}, "Bo": {"Bo": {"car": 5}}}
+    instance = Instance(values, copies={"car": 2}, weights=[1, 2], impact=[[1, 0], [0, 1]])
+    frame = instance.to_frame()
+    fairsearch.save(instance, tmp_path / "t.csv")
+    assert frame.to_csv(lineterminator="\n").replace("1/2", "0.5") == (tmp_path / "t.csv").read_text()
+    assert (frame.loc[("Ann", "Ann"), "piano"], frame["car"].dtype) == (Fraction(1, 2), "int64")
+
+
+def test_a_frame_quotes_names_only_where_it_must():
+    assert list(Instance([[1, 2], [3, 4]], agents=["007", "Bo"]).to_frame().index) == ["007", "Bo"]
+    assert list(Instance([[1, 2], [3, 4]], agents=["Bo", "copies"]).to_frame().index) == ["Bo", "'copies"]
+
+
+def test_a_frame_names_what_it_lacks(monkeypatch):
+    monkeypatch.setattr("fairsearch.formats.tables.writing.MAX_CELLS", 5)
+    with pytest.raises(InputError, match="past the limit of 5 cells"):
+        Instance([[1, 2], [3, 4]]).to_frame()
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(InputError, match="extra: run pip install pandas"):
+        Instance([[1]]).to_frame()

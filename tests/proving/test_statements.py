@@ -9,7 +9,7 @@ from helpers import ROOT
 
 import fairsearch
 from fairsearch import InputError, InputWarning, Instance, Notion, prove, search
-from fairsearch.display.sentences.research import in_words
+from fairsearch.display.sentences.results import in_words
 from fairsearch.finding.planning import takes
 from fairsearch.model.domains import DOMAINS, WITHIN
 from fairsearch.model.utilities import has_negative_utility

@@ -1,16 +1,19 @@
-"""The results of `allocate` and `wdisc` in words."""
+"""The results of `allocate`, `wdisc` and the two functions on discrepancy in words."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from fairsearch.display.sentences.parts import paragraphs
-from fairsearch.display.text import allocation_table
-from fairsearch.display.words import printable
+from fairsearch.display.text import allocation_table, table
+from fairsearch.display.words import plural, printable
 from fairsearch.model.status import Status
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from fairsearch.allocators.allocate import AllocateResult
+    from fairsearch.allocators.colouring import ColouringResult, PartitionResult
     from fairsearch.analysis.wdisc import WdiscResult
 
 
@@ -29,10 +32,7 @@ def allocated(result: AllocateResult) -> str:
         lines.append(f"Under every assignment of these bundles, c is at most {result.consensus_c}.")
         lines.append(f"The lottery that assigned them had the seed {result.seed}.")
     if result.discrepancy is not None:
-        lines.append(
-            f"The measured discrepancy is {float(result.discrepancy):.3f}, within T = {result.T}, "
-            f"which proves c <= 14 T = {result.bound}."
-        )
+        lines.append(_bound(result.discrepancy, result.T, result.bound))
     if result.vacuous:
         lines.append("That bound says nothing here: no two bundles hold more items between them.")
     polished = result.polished_allocation
@@ -43,6 +43,33 @@ def allocated(result: AllocateResult) -> str:
         allocation_table(result.allocation),
         f"Polished by local search: c = {result.polished_c}.{spoilt}" if polished else None,
         allocation_table(polished) if polished else None,
+    )
+
+
+def _bound(discrepancy: Fraction, threshold: int | None, bound: int | None) -> str:
+    return (
+        f"The measured discrepancy is {float(discrepancy):.3f}, within T = {threshold}, "
+        f"which proves c <= 14 T = {bound}."
+    )
+
+
+def partitioned(result: PartitionResult) -> str:
+    headline = (
+        f"c = {result.c}: every valuation accepts every pair of bundles up to {plural(result.c, 'item')}."
+    )
+    return paragraphs(
+        f"{headline}\n{_bound(result.discrepancy, result.T, result.bound)}",
+        allocation_table({str(k): bundle for k, bundle in enumerate(result.bundles)}, "number"),
+    )
+
+
+def coloured(result: ColouringResult) -> str:
+    items: dict[int, list[str]] = {colour: [] for colour in sorted({*result.colours})}
+    for item, colour in enumerate(result.colours):
+        items[colour].append(str(item))
+    return paragraphs(
+        f"The measured discrepancy is {float(result.discrepancy):.3f}. Colours and items count from 0.",
+        table(["colour", "items"], [(colour, ", ".join(own)) for colour, own in items.items()], (0, 1)),
     )
 
 

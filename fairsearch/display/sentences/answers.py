@@ -14,15 +14,19 @@ if TYPE_CHECKING:
     from fairsearch.analysis.allocations import AllocationsResult
     from fairsearch.analysis.check import CheckResult
     from fairsearch.fairness.witnesses import Failure
+    from fairsearch.model.allocation import Allocation
     from fairsearch.solving.answer import SolveResult
 
 _MOST_PAIRS = 8
 
 
-def checked(result: CheckResult, asked: int | None, pareto: bool) -> str:
+def checked(result: CheckResult) -> str:
     if result.c is None:
         return "unknown: the time limit came while the instance was loading."
+    asked, pareto = result._given.c, result._given.pareto or result.pareto_optimal is not None
     fair = fairness(asked, result.consensus, result.notion)
+    if asked is None and result.notion == "ef":  # Only a result built by hand has a verdict then.
+        fair = "as fair as was asked"
     relied = f" {trust(False, f'the {result.decided_by} back end')}" * bool(result.decided_by and not pareto)
     verdict = f"The allocation is {fair}.{relied}" if result.fair and asked is None else None
     if result.broken and result._met and asked is None:
@@ -129,6 +133,11 @@ def _unsettled(result: SolveResult, fair: str, least: str) -> str:
 def listed(result: AllocationsResult) -> str:
     number = plural(result.count, f"{fairness(result.c, result.consensus, result.notion)} allocation")
     number += under(result.constraints)
+    count = f"{result.status}: at least {number}. The count was cut short, so it is a lower bound."
     if result.status == Status.COMPLETE:
-        return f"complete: exactly {number}."
-    return f"{result.status}: at least {number}. The count was cut short, so it is a lower bound."
+        count = f"complete: exactly {number}."
+    return paragraphs("\n".join(map(allocation_line, result.allocations or ())), count)
+
+
+def allocation_line(allocation: Allocation) -> str:
+    return printable("; ".join(f"{holder}: {bundle_text(held)}" for holder, held in allocation.items()))

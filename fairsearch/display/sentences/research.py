@@ -12,16 +12,13 @@ from fairsearch.proving import statements
 from fairsearch.proving.goal import AlgorithmGoal, EnvyGoal, Goal, TextGoal
 from fairsearch.proving.outcome import GoalResult
 from fairsearch.proving.prove import ProveResult
-from fairsearch.runtime.files import PathLike
 
 ResearchResult = SearchResult | ProveResult | ShrinkResult
 
 
-def in_words(result: ResearchResult, campaign: PathLike | None = None) -> str:
+def concluded(result: SearchResult | ProveResult) -> str:
     if result._goal is None:
-        return "unknown: the time limit came while the instance was loading."
-    if isinstance(result, ShrinkResult):
-        return _shrunk(result)
+        return _without_goal(result)
     if result.instance is not None:
         return _counterexample(result, result._goal)
     cleared = result.none_up_to if isinstance(result, SearchResult) else result.holds_up_to
@@ -35,7 +32,23 @@ def in_words(result: ResearchResult, campaign: PathLike | None = None) -> str:
         headline += _skipped(result)
     counts = isinstance(result, ProveResult) and ", ".join(map(str, result.irreducible or ()))
     irreducible = f"Irreducible multisets of size 0, 1, ...: {counts}." if counts else None
-    return paragraphs(printable(headline), irreducible, advice(result, campaign))
+    return paragraphs(printable(headline), irreducible, advice(result))
+
+
+def _without_goal(result: ResearchResult) -> str:
+    """Time ran out before there was a goal, or else the result was built by hand."""
+    if result.status == Status.UNKNOWN and result.instance is None:
+        if isinstance(result, GoalResult) and (result.question or result.reason):
+            return printable(
+                f"unknown: {result.reason or 'a limit was reached'}. {result.question or ''}".strip()
+            )
+        return "unknown: the time limit came while the instance was loading."
+    asked = isinstance(result, GoalResult) and result.question
+    return paragraphs(
+        printable(f"{result.status}." + f" The question was: {asked}" * bool(asked)),
+        allocation_table(result.allocation) if result.allocation else None,
+        instance_table(result.instance) if result.instance else None,
+    )
 
 
 def _trust(result: SearchResult | ProveResult) -> str:
@@ -88,10 +101,11 @@ def _counterexample(result: SearchResult | ProveResult, goal: Goal) -> str:
     )
 
 
-def _shrunk(result: ShrinkResult) -> str:
+def shrunk(result: ShrinkResult) -> str:
+    if result._goal is None:
+        return _without_goal(result)
     if result.instance is None:
         return "unknown: a limit was reached before the instance was confirmed as a counterexample."
-    assert result._goal
     within = f"{result.domain} ({result.scope})" if result.scope else result.domain
     fault = statements.fault(result._goal, result.error)
     sentences = [
@@ -109,7 +123,7 @@ def _shrunk(result: ShrinkResult) -> str:
     )
 
 
-def advice(result: ResearchResult, campaign: PathLike | None = None) -> str | None:
+def advice(result: ResearchResult) -> str | None:
     """What a find needs that the user may not expect; or, after a search ended unknown, how to go on."""
     if result.negative_utilities:
         if isinstance(result, ShrinkResult):
@@ -128,7 +142,7 @@ def advice(result: ResearchResult, campaign: PathLike | None = None) -> str | No
         return None
     if isinstance(goal, AlgorithmGoal) and "within the limits" not in (result.reason or "within the limits"):
         return None  # More time would not help.
-    if campaign:
+    if campaign := result._given.campaign:
         ways = [f"To go on, repeat the command with more time: it resumes from {campaign}."]
     else:
         ways = ["To go on, give a longer --time-limit, and --campaign FILE so that a later run resumes."]
