@@ -8,7 +8,7 @@ import numpy as np
 
 from fairsearch.analysis.check import CheckResult
 from fairsearch.display.figures import label, new_figure
-from fairsearch.display.layout import lay_out, title
+from fairsearch.display.layout import lay_out, lay_out_briefly, title
 from fairsearch.display.words import plural
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import decimal
@@ -25,9 +25,9 @@ def _ticks(axis: Any, names: list[str], **style: Any) -> None:
     axis.set_ticks(range(0, len(names), step), names[::step], **style)
 
 
-def instance_picture(instance: Instance) -> Any:
+def instance_picture(instance: Instance, full: bool = False) -> Any:
     """A heat map of the values: blue for positive, red for negative."""
-    layout = lay_out(instance)
+    layout = lay_out(instance) if full else lay_out_briefly(instance)
     top = max((max(value, -value) for row in layout.values for value in row), default=0) or 1
     shades = np.array([[float(Fraction(value) / top) for value in row] for row in layout.values])
     panels = max(1, min(_MOST_PANELS, math.ceil(len(shades) / _ROWS_PER_PANEL)))

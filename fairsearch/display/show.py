@@ -64,7 +64,7 @@ def show(
         if instance._tables.size > _MOST_VALUES:
             raise InputError(f"an instance of more than {_MOST_VALUES:,} values is too large to show")
         text = instance_latex(instance, standalone, full) if latex else instance_table(instance, full)
-        figure = instance_picture(instance) if drawn else None
+        figure = instance_picture(instance, full) if drawn else None
     elif latex or full:
         raise InputError(
             f"{'LaTeX' if latex else 'full'} is for the instance alone; leave out the allocation"
