@@ -1,20 +1,17 @@
-"""An instance, or an allocation of it, for people to look at."""
+"""An instance, an allocation or a result, for people to look at."""
 
+from dataclasses import replace
 from typing import Any
 
-from fairsearch.analysis.check import check
-from fairsearch.display.figures import require_picture_path, save_figure
-from fairsearch.display.latex import instance_latex
-from fairsearch.display.pictures import envy_picture, instance_picture
-from fairsearch.display.text import allocation_table, envy_table, instance_table
-from fairsearch.formats.allocations import load_counts
+from fairsearch.constructions.catalogue import CatalogueEntry, catalogue
+from fairsearch.display.figures import require_picture_path
+from fairsearch.display.scenes import Scene, rendered
+from fairsearch.display.sentences.results import in_words
 from fairsearch.formats.instances import load
 from fairsearch.formats.text import suffix
-from fairsearch.model.allocation import named
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, brief
+from fairsearch.model.result import Result
 from fairsearch.runtime.files import PathLike, write_atomically
-
-_MOST_VALUES = 5_000_000
 
 
 class _Text(str):
@@ -37,11 +34,13 @@ def show(
     """The instance as a table or, with an allocation, its bundles and envy.
 
     Arguments:
-        instance: an `Instance`, a path, or anything else that `load` takes.
+        instance: anything that `load` takes, a catalogue's entry, or a result. That of `search`, `prove` or
+            `shrink` shows its counterexample. That of `solve`, `check` or `allocate` shows its allocation, or
+            the instance if none is fair. Any other gives its command's words, with every table in full.
         allocation: each agent's or group's items, as a dict or a path; or a result or a certificate with one.
         latex: give LaTeX tables that need no package.
         standalone: give LaTeX as a whole document.
-        consensus: judge the allocation by every row against every pair of bundles.
+        consensus: judge the allocation by every row against every pair of bundles. A result knows this.
         full: list every agent, even where one agent's rows and a cyclic symmetry say it all.
         out: gets the text if it ends in `.txt` or `.tex`, and a picture if in `.png`, `.svg` or `.pdf`.
 
@@ -55,27 +54,43 @@ def show(
     a1      3  0.5
     a2      1    2
     """
-    instance, kind = load(instance), None if out is None else suffix(out)
+    kind = None if out is None else suffix(out)
     latex = latex or standalone or kind == ".tex"
-    drawn = out is not None and kind not in (".txt", ".tex")
-    if out is not None and drawn:
-        require_picture_path(out)
-    if allocation is None:
-        if instance._tables.size > _MOST_VALUES:
-            raise InputError(f"an instance of more than {_MOST_VALUES:,} values is too large to show")
-        text = instance_latex(instance, standalone, full) if latex else instance_table(instance, full)
-        figure = instance_picture(instance, full) if drawn else None
-    elif latex or full:
-        raise InputError(
-            f"{'LaTeX' if latex else 'full'} is for the instance alone; leave out the allocation"
-        )
+    picture = None if kind in (".txt", ".tex") else out
+    if picture is not None:
+        require_picture_path(picture)
+    if scene := _scene(instance, allocation):
+        scene = replace(scene, consensus=scene.consensus or consensus)
+        text = rendered(scene, latex, standalone, full, picture)
+    elif allocation is not None or consensus:
+        raise InputError(f"{brief(instance)} has no instance, so it takes no allocation and no consensus")
     else:
-        bundles = named(instance, load_counts(instance, allocation))
-        result = check(instance, bundles, consensus=consensus)
-        text = f"{allocation_table(bundles, 'group' if instance.groups else 'agent')}\n\n{envy_table(result)}"
-        figure = envy_picture(instance, result) if drawn else None
-    if out is not None and drawn:
-        save_figure(figure, out)
-    elif out is not None:
+        text = _report(instance, latex, standalone, picture)
+    if out is not None and picture is None:
         write_atomically(out, f"{text}\n".encode())
     return _Text(text)
+
+
+def _scene(shown: Any, allocation: Any) -> Scene | None:
+    if isinstance(shown, Result):
+        from fairsearch.display.subjects import (
+            scene_of,
+        )  # It loads the searches, which a file can do without.
+
+        return scene_of(shown, allocation)
+    if isinstance(shown, CatalogueEntry):
+        return Scene(catalogue(shown.name), allocation, shown.consensus)
+    return Scene(load(shown), allocation)
+
+
+def _report(result: Result, latex: bool, standalone: bool, picture: PathLike | None) -> str:
+    """A result that is about no one instance is shown in its command's words, with no table cut short."""
+    from fairsearch.comparing.rows import CompareResult
+    from fairsearch.display.comparisons import plot_comparison
+
+    if latex or (picture is not None and not isinstance(result, CompareResult)):
+        form = "LaTeX" if latex else "picture"
+        raise InputError(f"{brief(result)} has no {form}: it is shown as plain text, or written to .txt")
+    if picture is not None and isinstance(result, CompareResult):
+        plot_comparison(result, picture)
+    return in_words(result)

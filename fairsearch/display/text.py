@@ -69,9 +69,13 @@ def allocation_table(allocation: Allocation, holder: str = "agent") -> str:
     )
 
 
-def envy_table(result: CheckResult) -> str:
+def envy_headline(result: CheckResult) -> str:
     fairness = f"{'consensus ' * result.consensus}EF-{result.c}"
-    headline = f"c = {result.c}: the allocation is {fairness}{', and no better' * (result.c > 0)}."
+    return f"c = {result.c}: the allocation is {fairness}{', and no better' * (result.c > 0)}."
+
+
+def envy_table(result: CheckResult) -> str:
+    headline = envy_headline(result)
     if not result.envy:
         return headline
     between = ["bundles of"] * result.consensus

@@ -17,7 +17,8 @@ def load_counts(instance: Instance, source: Any) -> Array:
     with located(source) if is_path(source) else nullcontext():
         document = read_json(source) if is_path(source) else source
         if isinstance(document, Result):
-            document = {"allocation": getattr(document, "allocation", None), "result": True}
+            held = getattr(document, "allocation", document._given.allocation)
+            document = {"allocation": held, "result": True}
         if isinstance(document, Mapping) and not set(map(str, document)) <= set(instance._holders):
             holder = document["proof"] if isinstance(document.get("proof"), Mapping) else document
             if "allocation" in holder or holder is not document:

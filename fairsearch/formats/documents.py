@@ -31,8 +31,15 @@ def from_document(document: Any, *, in_file: bool) -> Instance:
     if hasattr(document, "agent_item_value"):
         document = arguments_of(document)
     if isinstance(document, Mapping):
+        claim = document.get("claim")
+        if isinstance(claim, Mapping) and claim.get("kind") == "holds":
+            raise InputError(
+                "this certificate is about a whole class, so it has no instance: verify states it"
+            )
         if "instance" in document and ("claim" in document or "status" in document):
-            if isinstance(claim := document.get("claim"), Mapping) and "constraints" in claim:
+            if document["instance"] is None and "status" in document:
+                raise InputError(f"this result has no instance: its status is {brief(document['status'])}")
+            if isinstance(claim, Mapping) and "constraints" in claim:
                 warn("only the certificate's instance is read: its side constraints are left out")
             with located("instance"):
                 return from_document(document["instance"], in_file=True)

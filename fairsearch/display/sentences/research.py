@@ -107,10 +107,9 @@ def shrunk(result: ShrinkResult) -> str:
     if result.instance is None:
         return "unknown: a limit was reached before the instance was confirmed as a counterexample."
     within = f"{result.domain} ({result.scope})" if result.scope else result.domain
-    fault = statements.fault(result._goal, result.error)
     sentences = [
         f"{result.status}: {plural(result.steps, 'step')} taken, within {within}.",
-        f"{fault[0].upper()}{fault[1:]}.",
+        fault_sentence(result._goal, result.error),
     ]
     if result.minimal_for:
         effect = "ends this failure" if isinstance(result._goal, AlgorithmGoal) else "gives a fair allocation"
@@ -121,6 +120,11 @@ def shrunk(result: ShrinkResult) -> str:
     return paragraphs(
         printable(" ".join(sentences)), allocation, instance_table(result.instance), advice(result)
     )
+
+
+def fault_sentence(goal: Goal, error: str | None) -> str:
+    fault = statements.fault(goal, error)
+    return f"{fault[0].upper()}{fault[1:]}."
 
 
 def advice(result: ResearchResult) -> str | None:
