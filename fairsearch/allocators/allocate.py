@@ -26,7 +26,7 @@ from fairsearch.model.errors import InputError, LoadTimeout, brief, warn
 from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import Reduced, reduce
-from fairsearch.model.result import Given, Result
+from fairsearch.model.result import Given, Kept, Result
 from fairsearch.model.status import Status
 from fairsearch.runtime.child import tell
 from fairsearch.runtime.clock import Deadline
@@ -120,7 +120,7 @@ def allocate(
     reached: list[AllocateResult] = []
 
     def latest() -> AllocateResult:
-        return (reached[-1] if reached else unknown(seconds=deadline.elapsed))._keeping(Given(instance))
+        return (reached[-1] if reached else unknown(seconds=deadline.elapsed))._keeping(Given(Kept(instance)))
 
     def in_a_worker() -> AllocateResult:
         with without_ortools(), Workers() as workers:
@@ -131,7 +131,7 @@ def allocate(
                 elif isinstance(event, AllocateResult):
                     reached[:] = [event]
                 elif event.killed:
-                    return replace(latest(), status=Status.UNKNOWN)._keeping(Given(instance))
+                    return replace(latest(), status=Status.UNKNOWN)._keeping(Given(Kept(instance)))
         return latest()
 
     # Code from a file might write past `sys.stdout`, or end the process.

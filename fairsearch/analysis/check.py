@@ -22,7 +22,7 @@ from fairsearch.model.fairness import Fairness
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import Exact, ratio
 from fairsearch.model.reduction import Reduced, reduce
-from fairsearch.model.result import Given, Result
+from fairsearch.model.result import Given, Kept, Result
 from fairsearch.model.utilities import require_utilities, utilities
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.interrupts import interruptible
@@ -124,7 +124,7 @@ def check(
     if constraints := side_constraints(instance, give, deny, apart, capacity):
         broken = tuple(breaches(instance, constraints, counts))
         result = replace(result, fair=False if broken else None, broken=broken, **stated(constraints))
-    given = Given(instance, named(instance, counts), c, bool(pareto))
+    given = Given(Kept(instance), named(instance, counts), c, bool(pareto))
 
     def work() -> CheckResult:
         nonlocal result

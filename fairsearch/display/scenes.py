@@ -49,5 +49,7 @@ def rendered(scene: Scene, latex: bool, standalone: bool, full: bool, picture: P
         else:
             blocks += [allocation_table(bundles, holder), envy_table(result)]
     if picture is not None:
-        save_figure(instance_picture(instance, full) if result is None else envy_picture(instance, result), picture)
+        save_figure(
+            instance_picture(instance, full) if result is None else envy_picture(instance, result), picture
+        )
     return joined(blocks, standalone) if latex else "\n\n".join(blocks)

@@ -41,7 +41,7 @@ def _counterexample(result: ResearchResult) -> Scene:
 
 def _answer(result: Answer, needs_allocation: bool) -> Scene:
     """Where no allocation is fair, the instance is the point."""
-    instance = result._given.instance
+    instance = result._given.instance()
     allocation: Allocation | None
     if isinstance(result, CheckResult):
         allocation, stopped = result._given.allocation, result.c is None
@@ -52,5 +52,7 @@ def _answer(result: Answer, needs_allocation: bool) -> Scene:
         advice = "; show(result, result.best_allocation) gives the best one found" * best
         raise InputError(f"this result has no allocation to show: a limit came before the answer{advice}")
     if instance is None:
-        raise InputError("this result does not know its instance: call show(instance, allocation)")
+        raise InputError(
+            "this result has not kept its instance, which was large or never given: call show(instance, result)"
+        )
     return Scene(instance, allocation, not isinstance(result, AllocateResult) and result.consensus)

@@ -1,6 +1,7 @@
 """The base of every result object."""
 
 import reprlib
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from enum import Enum
@@ -17,11 +18,27 @@ if TYPE_CHECKING:
 
 Certificate = dict[str, Any]
 
+_MOST_VALUES_KEPT = 50_000
+
+
+class Kept:
+    """A call gives the instance. A large one is not kept alive or pickled: many results would fill memory."""
+
+    def __init__(self, instance: "Instance | None" = None) -> None:
+        self._small = instance if instance and instance._tables.size <= _MOST_VALUES_KEPT else None
+        self._any = None if instance is None else weakref.ref(instance)
+
+    def __call__(self) -> "Instance | None":
+        return self._any() if self._any else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Kept, (self._small,)
+
 
 class Given(NamedTuple):
     """Those arguments of a call that `print` and `show` need, and that its result has no field for."""
 
-    instance: "Instance | None" = None
+    instance: Kept = Kept()
     allocation: "Allocation | None" = None
     c: int | None = None
     pareto: bool = False

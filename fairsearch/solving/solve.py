@@ -8,7 +8,7 @@ from fairsearch.formats.timed import load_within
 from fairsearch.model.arguments import one_of, whole
 from fairsearch.model.errors import InputError, LoadTimeout
 from fairsearch.model.fairness import Fairness, is_fast
-from fairsearch.model.result import Given
+from fairsearch.model.result import Given, Kept
 from fairsearch.model.status import Status
 from fairsearch.model.utilities import require_objective
 from fairsearch.runtime.clock import Deadline
@@ -117,10 +117,10 @@ def solve(
                 result = replace(result, seconds=deadline.elapsed)
                 if result.status == Status.EXISTS:
                     result = replace(result, status=Status.UNKNOWN, certified=False, decided_by=None)
-        return replace(result, notion=name)._keeping(Given(loaded))
+        return replace(result, notion=name)._keeping(Given(Kept(loaded)))
 
     return interruptible(
-        deadline, work, lambda: replace(unknown(), **stated(constraints))._keeping(Given(loaded))
+        deadline, work, lambda: replace(unknown(), **stated(constraints))._keeping(Given(Kept(loaded)))
     )
 
 

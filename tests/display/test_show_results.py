@@ -1,6 +1,7 @@
 """`show` takes what the other functions return."""
 
 import dataclasses
+import gc
 import pickle
 import shutil
 import subprocess
@@ -54,6 +55,17 @@ def test_an_answer_shows_its_allocation_without_being_handed_the_instance():
     assert show(checked) == show(CYCLE, checked) == show(CYCLE, EACH_ONE)
 
 
+def test_a_result_neither_keeps_a_large_instance_alive_nor_pickles_it():
+    instance = fairsearch.generate("additive", 20, 130)
+    result = fairsearch.allocate(instance, "round-robin")
+    assert show(result) == show(instance, result)
+    assert len(pickle.dumps(result)) < 5_000
+    del instance
+    gc.collect()
+    with pytest.raises(InputError, match="has not kept its instance"):
+        show(result)
+
+
 def test_a_result_of_consensus_is_judged_so():
     result = fairsearch.solve(CYCLE, consensus=True)
     assert show(result) == show(CYCLE, result, consensus=True) != show(CYCLE, result.allocation)
@@ -103,7 +115,7 @@ def test_what_has_nothing_to_show_says_why():
         (theorem.to_dict(), "no instance: its status is 'holds'"),
         (fairsearch.search("binary", 2, time_limit=0), "it stopped before it had a counterexample"),
         (stopped, r"a limit came before the answer; show\(result, result.best_allocation\)"),
-        (dataclasses.replace(answer), r"call show\(instance, allocation\)"),
+        (dataclasses.replace(answer), r"call show\(instance, result\)"),
     ]:
         with pytest.raises(InputError, match=cause):
             show(shown)

@@ -90,14 +90,14 @@ def test_long_tables_are_cut_and_sentences_are_not():
 
     lines = str(fairsearch.allocations([[0] * 7] * 2, 0)).split("\n")
     assert lines[20:] == [
-        "... and 108 more allocations, which fairsearch.show gives.",
+        "... and 108 more allocations.",
         "",
         "complete: exactly 128 EF-0 allocations.",
     ]
 
     wide = fairsearch.Instance([[*range(500)]] * 2)
     printed = str(fairsearch.ShrinkResult(status="minimal", instance=wide, domain=wide.domain))
-    assert len(printed) < 2_000 and printed.endswith("... and more columns, which fairsearch.show gives.")
+    assert len(printed) < 2_000 and printed.endswith("... and more columns.")
 
 
 @pytest.mark.filterwarnings("error")

@@ -24,7 +24,7 @@ def shortened(result: Any, write: Callable[[Any], str]) -> str:
             rows = lines[2:]
             parts.append("\n".join([*lines[:2], *_first(rows, len(rows), "rows")]))
         elif tables == _MOST_TABLES + 1:
-            parts.append(_note("more columns"))
+            parts.append("... and more columns.")
     return "\n\n".join(parts)
 
 
@@ -37,14 +37,10 @@ def _allocations(result: Any, write: Callable[[Any], str], listed: tuple[Any, ..
 def _first(rows: list[str], total: int, noun: str) -> list[str]:
     if total <= _MOST_ROWS:
         return [*map(_start, rows)]
-    return [*map(_start, rows[:_ROWS_KEPT]), _note(f"{total - _ROWS_KEPT:,} more {noun}")]
+    return [*map(_start, rows[:_ROWS_KEPT]), f"... and {total - _ROWS_KEPT:,} more {noun}."]
 
 
 def _start(row: str) -> str:
     """A bundle is cut between two items, so that no name or number is left in part."""
     cut = max(row.rfind(mark, 0, _LONGEST_LIST) for mark in (", ", "; "))
     return row if len(row) <= _LONGEST_LIST or cut < 0 else f"{row[: cut + 2]}..."
-
-
-def _note(rest: str) -> str:
-    return f"... and {rest}, which fairsearch.show gives."
