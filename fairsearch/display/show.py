@@ -73,9 +73,7 @@ def show(
 
 def _scene(shown: Any, allocation: Any) -> Scene | None:
     if isinstance(shown, Result):
-        from fairsearch.display.subjects import (
-            scene_of,
-        )  # It loads the searches, which a file can do without.
+        from fairsearch.display.subjects import scene_of  # It loads every search.
 
         return scene_of(shown, allocation)
     if isinstance(shown, CatalogueEntry):

@@ -53,6 +53,6 @@ def _answer(result: Answer, needs_allocation: bool) -> Scene:
         raise InputError(f"this result has no allocation to show: a limit came before the answer{advice}")
     if instance is None:
         raise InputError(
-            "this result has not kept its instance, which was large or never given: call show(instance, result)"
+            "this result has not kept its instance, which is large or unknown: call show(instance, result)"
         )
     return Scene(instance, allocation, not isinstance(result, AllocateResult) and result.consensus)

@@ -22,7 +22,7 @@ _MOST_VALUES_KEPT = 50_000
 
 
 class Kept:
-    """A call gives the instance. A large one is not kept alive or pickled: many results would fill memory."""
+    """Call it for the instance. A large one is neither kept alive nor pickled, lest results fill memory."""
 
     def __init__(self, instance: "Instance | None" = None) -> None:
         self._small = instance if instance and instance._tables.size <= _MOST_VALUES_KEPT else None
