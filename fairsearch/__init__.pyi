@@ -24,7 +24,7 @@ from .constructions.catalogue import CatalogueResult as CatalogueResult
 from .constructions.catalogue import catalogue as catalogue
 from .constructions.construct import construct as construct
 from .constructions.generate import generate as generate
-from .display.comparisons import plot_comparison as plot_comparison
+from .display.comparison_figure import plot_comparison as plot_comparison
 from .display.show import show as show
 from .exporting.encoding import CpSatEncoding as CpSatEncoding
 from .exporting.encoding import SatEncoding as SatEncoding

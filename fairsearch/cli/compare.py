@@ -6,18 +6,30 @@ from typer import Argument, Option
 
 import fairsearch
 from fairsearch.cli import options, output, waiting
+from fairsearch.model.errors import InputError
 from fairsearch.runtime.progress import Reporter
 
 
 def compare(
     files: Annotated[list[str] | None, Argument(metavar="[FILE]...", help="Instances to compare on.")] = None,
-    family: Annotated[str | None, Option(help="A family of generate, or a construction.")] = None,
+    family: Annotated[
+        list[str] | None, Option(metavar="LIST", help="Families of generate, or constructions.")
+    ] = None,
     agents: Annotated[
         list[str] | None, Option(metavar="LIST", help="Numbers of agents: 4,8 or 4..8.")
     ] = None,
-    items: Annotated[list[str] | None, Option(metavar="LIST", help="Numbers of items.")] = None,
+    items: Annotated[
+        list[str] | None,
+        Option(metavar="LIST", help="Numbers of items, or multiples of the agents: 2n, 1.5n."),
+    ] = None,
     seeds: Annotated[list[str] | None, Option(metavar="LIST", help="Seeds; 0 by default.")] = None,
     max_value: options.MaxValue = None,
+    density: Annotated[
+        float | None, Option(metavar="P", help="The chance that a difference is not 0.")
+    ] = None,
+    start: Annotated[
+        str | None, Option("--from", metavar="ROWS.csv", help="Sum up and plot saved rows, and run nothing.")
+    ] = None,
     methods: Annotated[
         list[str] | None,
         Option("--methods", "--method", metavar="LIST", help="Methods of allocate, or FILE.py:NAME."),
@@ -29,6 +41,7 @@ def compare(
     workers: options.WorkerCount = None,
     out: Annotated[list[str] | None, Option(metavar="FILE", help="Write rows to this .csv or .json.")] = None,
     plot: Annotated[str | None, Option(metavar="FILE", help="Draw to this .png, .svg or .pdf.")] = None,
+    times: Annotated[bool, Option("--times", help="Add panels of the seconds to the plot.")] = False,
     as_json: options.Json = False,
 ) -> int:
     """Each allocator's c and time, beside the optimal c."""
@@ -38,15 +51,19 @@ def compare(
 
     if plot is not None:
         require_picture_path(plot)
+    elif times:
+        raise InputError("--times adds panels to a picture, so it needs --plot")
 
     def work(progress: Reporter) -> fairsearch.CompareResult:
         return fairsearch.compare(
-            files or [],
-            family=family,
+            files or (),
+            family=options.words(family) or None,
             agents=options.numbers("agents", agents),
-            items=options.numbers("items", items),
+            items=_items(items),
             seeds=options.numbers("seeds", seeds) or [0],
             max_value=max_value,
+            density=density,
+            start=start,
             methods=options.words(methods) or DEFAULT_METHODS,
             polish=polish,
             time_limit=time_limit,
@@ -57,9 +74,16 @@ def compare(
 
     def store(result: fairsearch.CompareResult) -> int:
         if plot is not None and result.rows:
-            fairsearch.plot_comparison(result, plot)
+            fairsearch.plot_comparison(result, plot, times=times)
         return output.exit_code(result)
 
     return waiting.run(
         work, store, lambda result: output.emit(result, as_json, lambda: comparison_table(result))
     )
+
+
+def _items(given: list[str] | None) -> list[int | str]:
+    sizes: list[int | str] = []
+    for word in options.words(given):
+        sizes += [word] if "n" in word.lower() else options.numbers("items", [word])
+    return sizes

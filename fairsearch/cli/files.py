@@ -40,6 +40,9 @@ def generate(
     items: Annotated[int | None, Option(help="The number of items.")] = None,
     seed: options.Seed = 0,
     max_value: options.MaxValue = None,
+    density: Annotated[
+        float | None, Option(metavar="P", help="The chance that a difference is not 0.")
+    ] = None,
     groups: Annotated[
         str | None,
         Option(metavar="SIZES", help="Groups that share a bundle, such as 2,2,2, in place of --agents."),
@@ -65,6 +68,7 @@ def generate(
         items,
         seed=seed,
         max_value=max_value,
+        density=density,
         graph=graph,
         base=base,
         groups=groups,

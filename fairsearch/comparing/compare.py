@@ -2,29 +2,25 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from fairsearch.allocators.allocate import SPOILT, AllocateResult
 from fairsearch.comparing.methods import Method, read_methods, run_method
 from fairsearch.comparing.rows import CompareResult, Comparison, require_table_path, save_rows
-from fairsearch.constructions.construct import NAMES, construct
-from fairsearch.constructions.generate import FAMILIES, generate
-from fairsearch.fairness.omissions import warn_of_omissions
-from fairsearch.formats.instances import load
-from fairsearch.formats.text import is_path
-from fairsearch.model.arguments import one_of, whole
+from fairsearch.comparing.saved import read_rows
+from fairsearch.comparing.trials import DEFAULT_FAMILIES, Trial, family_trials, given_trials, labelled, listed
+from fairsearch.model.arguments import whole
 from fairsearch.model.errors import InputError, Unwritten, warn
 from fairsearch.model.fairness import Fairness
-from fairsearch.model.instance import Instance
 from fairsearch.model.reduction import reduce
 from fairsearch.model.status import Status
-from fairsearch.model.values import is_list
 from fairsearch.runtime.child import Task
 from fairsearch.runtime.clock import Deadline
 from fairsearch.runtime.files import PathLike
 from fairsearch.runtime.interrupts import Overdue, enforced, interruptible
+from fairsearch.runtime.paths import require_apart
 from fairsearch.runtime.progress import Progress, Reporter, reporter
 from fairsearch.runtime.workers import Ended, Workers, cores, stream, without_ortools
 from fairsearch.solving.answer import decide
@@ -37,21 +33,16 @@ DEFAULT_METHODS = ("discrepancy", "consensus", "round-robin", "random", "local-s
 _USUAL_SECONDS = 10
 
 
-@dataclass(frozen=True)
-class _Trial:
-    label: str
-    seed: int
-    build: Callable[[], Instance]
-
-
 def compare(
-    instances: Sequence[Any] = (),
+    instances: Sequence[Any] | Mapping[str, Any] = (),
     *,
-    family: str | None = None,
+    family: str | Sequence[str] | None = None,
     agents: Sequence[int] = (),
-    items: Sequence[int] = (),
+    items: Sequence[int | str] | str = (),
     seeds: Sequence[int] = (0,),
     max_value: int | None = None,
+    density: float | None = None,
+    start: Any = None,
     methods: Sequence[Any] | Mapping[str, Any] = DEFAULT_METHODS,
     polish: bool = False,
     time_limit: float | None = _USUAL_SECONDS,
@@ -60,15 +51,20 @@ def compare(
     progress: Reporter | None = None,
     on_rows: Callable[[CompareResult], object] | None = None,
 ) -> CompareResult:
-    """Run the methods on the instances, and on a random family or construction at each size and seed.
+    """Run the methods on the instances, and on random families or constructions at each size and seed.
 
     Arguments:
-        instances: a list of instances, paths or anything else that `load` takes, without groups.
-        family: a family of `generate`, or a construction.
-        agents: the family's numbers of agents.
-        items: a random family's numbers of items.
+        instances: a list of instances, paths or anything else that `load` takes, without groups; or a dict
+            from names to those.
+        family: a family of `generate` or a construction, or several. Without instances, the default is
+            `binary-no-chores` and `hadamard`.
+        agents: the families' numbers of agents; by default 5, 9, 17, 25 and 33.
+        items: a random family's numbers of items, or multiples of the agents such as "2n", which are rounded
+            up; by default "1.5n".
         seeds: each gives a run of every method, and an instance of a random family.
         max_value: the size of a random family's values.
+        density: the chance that a difference in a random family is not 0.
+        start: saved rows, as a file or a data frame. They are summed up, and nothing is run.
         methods: methods of `allocate`, among them functions of your own; or a dict from names to those.
         polish: also run local search from each allocation.
         time_limit: the seconds for each instance's optimal c, and again for the bound on its consensus c.
@@ -86,12 +82,33 @@ def compare(
     """
     Deadline.after(time_limit)
     chosen = read_methods(methods)
-    seeds, out, report = [whole("seed", seed) for seed in _listed(seeds)], _listed(out), reporter(progress)
-    cases = list(_cases(_listed(instances), family, _listed(agents), _listed(items), seeds, max_value))
-    if not cases or not chosen:
-        raise InputError("nothing to compare: give instances, or a family with numbers of agents and items")
+    seeds, out, report = [whole("seed", seed) for seed in listed(seeds)], listed(out), reporter(progress)
+    sources, agents, items = labelled(instances), listed(agents), listed(items)
+    require_apart({"out": out}, {"instances": [source for _, source in sources]})
     for path in out:
         require_table_path(path)
+    if start is not None:
+        given = {
+            "instances": bool(sources),
+            "family": family is not None,
+            "agents": bool(agents),
+            "items": bool(items),
+            "seeds": seeds != [0],
+            "max-value": max_value is not None,
+            "density": density is not None,
+            "methods": tuple(chosen) != DEFAULT_METHODS,
+            "polish": polish,
+        }
+        if clashing := [name for name in given if given[name]]:
+            raise InputError(f"saved rows are read and nothing is run, so leave out {', '.join(clashing)}")
+        return _saved_again(read_rows(start), out)
+    if (
+        family is None and isinstance(instances, tuple) and not instances
+    ):  # An empty list is more likely a slip.
+        family = DEFAULT_FAMILIES
+    cases = [*given_trials(sources, seeds), *family_trials(family, agents, items, seeds, max_value, density)]
+    if not cases or not chosen:
+        raise InputError("nothing to compare: give instances or a family, and a seed and a method at least")
     if polish and "truthful" in chosen.values():
         warn(SPOILT)
     processes = cores() if workers is None else whole("workers", workers, 1, 1024)
@@ -99,11 +116,26 @@ def compare(
     record, until_ctrl_c = _Record(len(cases), out, on_rows), Deadline.after(None)
     work = partial(_run, tasks, processes, record, until_ctrl_c, report)
     result = interruptible(until_ctrl_c, work, record.result)
-    if record.unwritten:
-        error = Unwritten("; ".join(record.unwritten.values()))
+    _require_written(result, list(record.unwritten.values()))
+    return result
+
+
+def _saved_again(result: CompareResult, paths: list[PathLike]) -> CompareResult:
+    failures = []
+    for path in paths:
+        try:
+            save_rows(result, path)
+        except InputError as error:
+            failures.append(str(error))
+    _require_written(result, failures)
+    return result
+
+
+def _require_written(result: CompareResult, failures: list[str]) -> None:
+    if failures:
+        error = Unwritten("; ".join(failures))
         error.result = result
         raise error
-    return result
 
 
 class _Record:
@@ -167,40 +199,8 @@ def _run(
     return record.result()
 
 
-def _listed(values: Any) -> list[Any]:
-    return list(values) if is_list(values) else [values]
-
-
-def _cases(
-    instances: list[Any],
-    family: str | None,
-    agents: list[int],
-    items: list[int],
-    seeds: list[int],
-    top: int | None,
-) -> Iterator[_Trial]:
-    for number, source in enumerate(instances, 1):
-        label = str(source) if is_path(source) else f"instance {number}"
-        instance = load(source)
-        instance._refuse_groups(f"{label}: compare")
-        warn_of_omissions(instance, Fairness(0))
-        yield from (_Trial(label, seed, partial(load, instance)) for seed in seeds)
-    if family is None:
-        if agents or items:
-            raise InputError("numbers of agents and items need a family")
-    elif one_of("family", family, (*FAMILIES, *NAMES)) in NAMES:
-        if items:
-            raise InputError(f"the construction {family} sets its own number of items")
-        for instance in [construct(family, n) for n in agents]:
-            yield from (_Trial(family, seed, partial(load, instance)) for seed in seeds)
-    else:
-        for n, m, seed in ((n, m, seed) for n in agents for m in items for seed in seeds):
-            sizes = whole("agents", n, 1), whole("items", m)
-            yield _Trial(family, seed, partial(generate, family, *sizes, seed=seed, max_value=top))
-
-
 def _measure(
-    case: _Trial, methods: dict[str, Method], polish: bool, time_limit: float | None
+    case: Trial, methods: dict[str, Method], polish: bool, time_limit: float | None
 ) -> Iterator[list[Comparison]]:
     """The case's rows so far, after each method and after the exact solver."""
     instance = case.build()
@@ -237,6 +237,8 @@ def _measure(
             T=made.T,
             bound=made.bound,
             polished_c=made.polished_c,
+            density=case.density,
+            items_per_agent=case.items_per_agent,
             error=error or None,
             printed=made.printed,
         )

@@ -3,13 +3,17 @@
 import csv
 import io
 from dataclasses import astuple, dataclass, field, fields
+from typing import Any
 
+from fairsearch.comparing.cells import as_cell
 from fairsearch.comparing.summary import MethodSummary, summed_up
 from fairsearch.formats.text import dump_json, suffix
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, import_extra
 from fairsearch.model.result import Result
 from fairsearch.model.status import Status
 from fairsearch.runtime.files import PathLike, require_writable, write_atomically
+
+_DTYPES: dict[Any, str] = {int: "int64", int | None: "Int64", float: "float64", float | None: "float64"}
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,7 @@ class Comparison:
     """One method on one instance.
 
     Arguments:
-        instance: its path, its family, or its place in the list.
+        instance: its name, its path, its family, or its place in the list.
         agents: how many it has.
         items: how many it has, with all copies.
         seed: the seed of the method, and of a random instance.
@@ -33,6 +37,8 @@ class Comparison:
         bound: the proven bound on c, 14 T.
         polished_c: the c after local search, with `polish`.
         consensus_lower: no consensus allocation has a smaller c; beside `consensus_c`.
+        density: the `density` of a random instance, if one was given.
+        items_per_agent: the multiple, if the items were given as one, such as 1.5 for "1.5n".
         error: how your function failed to give a complete allocation.
         printed: the start of what your function has printed.
 
@@ -57,13 +63,15 @@ class Comparison:
     bound: int | None
     polished_c: int | None
     consensus_lower: int | None = None
+    density: float | None = None
+    items_per_agent: float | None = None
     error: str | None = None
     printed: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class CompareResult(Result):
-    """What `compare` measured. `pandas.DataFrame` takes `rows` and `summary` as they are.
+    """What `compare` measured. `to_frame()` gives the rows as a data frame.
 
     Arguments:
         rows: a `Comparison` for each instance, seed and method.
@@ -86,6 +94,18 @@ class CompareResult(Result):
         )
         object.__setattr__(self, "summary", summary)
 
+    def to_frame(self) -> Any:
+        """The rows as a pandas data frame. A column of whole numbers stays whole where some are missing."""
+        pandas = import_extra("pandas", "frames", "to_frame")
+        columns = {}
+        for column in fields(Comparison):
+            values = [getattr(row, column.name) for row in self.rows]
+            dtype = _DTYPES.get(column.type)
+            if dtype in ("int64", "Int64") and any((value or 0) >= 2**63 for value in values):
+                dtype = "object"
+            columns[column.name] = pandas.Series(values, dtype=dtype)
+        return pandas.DataFrame(columns)
+
 
 def require_table_path(path: PathLike) -> None:
     require_writable(path)
@@ -101,11 +121,7 @@ def save_rows(result: CompareResult, path: PathLike) -> None:
     writer = csv.writer(text)
     writer.writerow(column.name for column in fields(Comparison))
     writer.writerows(
-        [_as_text(cell) if isinstance(cell, str) else cell for cell in astuple(row)] for row in result.rows
+        [as_cell(cell) if isinstance(cell, str) else cell for cell in astuple(row)] for row in result.rows
     )
-    write_atomically(path, text.getvalue().encode(errors="replace"))
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet would run a name that starts like a formula, and convert one like a number."""
-    return f"'{name}" if not name[:1].isalpha() and not name.startswith(("/", "./", "../")) else name
+    # Without its mark, Excel takes UTF-8 for a legacy encoding.
+    write_atomically(path, text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))

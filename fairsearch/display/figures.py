@@ -29,9 +29,15 @@ def label(name: str) -> str:
     return (name if len(name) <= 24 else name[:21] + "...").replace("$", r"\$")
 
 
-def save_figure(figure: Any, path: PathLike) -> None:
+def picture_bytes(figure: Any, kind: str, dpi: int = 110) -> bytes:
+    from matplotlib import rc_context
+
     stream = io.BytesIO()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), rc_context({"pdf.fonttype": 42}):  # Publishers refuse fonts of type 3.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(stream, format=suffix(path)[1:], dpi=110)
-    write_atomically(path, stream.getvalue())
+        figure.savefig(stream, format=kind, dpi=dpi)
+    return stream.getvalue()
+
+
+def save_figure(figure: Any, path: PathLike, dpi: int = 110) -> None:
+    write_atomically(path, picture_bytes(figure, suffix(path)[1:], dpi))

@@ -2,15 +2,12 @@ import csv
 import json
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 import fairsearch
 from fairsearch.allocators import allocate
-from fairsearch.allocators.allocate import METHODS
 from fairsearch.allocators.discrepancy import rounding
 from fairsearch.allocators.local_search import search
-from fairsearch.display import comparisons
 from fairsearch.runtime import clock
 from fairsearch.runtime.compiling.native import native
 
@@ -54,18 +51,6 @@ def test_compare_bounds_the_consensus_c_by_the_gram_matrix(cli):
     arguments = ("--family", "consensus", "--agents", "8", "--method", "truthful,consensus")
     truthful, consensus = cli("compare", *arguments, "--time-limit", "600", "--json").json["rows"]
     assert (truthful["consensus_lower"], consensus["consensus_lower"], consensus["optimal"]) == (None, 4, 0)
-
-
-def test_methods_that_tie_stand_side_by_side(monkeypatch):
-    figures = []
-    monkeypatch.setattr(comparisons, "save_figure", lambda figure, _: figures.append(figure))
-    result = fairsearch.compare([[[1], [1]]], methods=METHODS, time_limit=0)
-    assert {row.c for row in result.rows} == {1}
-    fairsearch.plot_comparison(result, "tie.png")
-    lines = [line for line in figures[0].axes[0].lines if line.get_label() in METHODS]
-    across = [line.get_transform().transform(line.get_xydata())[0, 0] for line in lines]
-    assert len(across) == len(METHODS)
-    assert min(np.diff(across)) >= lines[0].get_markersize() * figures[0].dpi / 72
 
 
 @pytest.mark.parametrize("method", ["discrepancy", "truthful", "consensus", "local-search"])

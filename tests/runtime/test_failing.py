@@ -37,7 +37,7 @@ CYCLE = case("cycle-3x3")
         (lambda: fairsearch.prove("binary", 2, 2, campaign=":memory:"), "nothing would be saved"),
         (lambda: fairsearch.prove("binary", 2, 2, campaign="/dev/null"), "nothing would be saved"),
         (lambda: fairsearch.export("f.json", out="g.lp"), r"\.lp is no format"),
-        (lambda: fairsearch.plot_comparison("rows.csv", "a.png"), "the result that compare returns"),
+        (lambda: fairsearch.plot_comparison(7, "a.png"), "the result that compare returns"),
     ],
 )
 def test_a_function_refuses_before_it_writes(call, cause, tmp_path, monkeypatch):
