@@ -6,7 +6,7 @@ from typing import Any
 from fairsearch.analysis.check import check
 from fairsearch.display.figures import save_figure
 from fairsearch.display.latex import escape, instance_latex
-from fairsearch.display.latex_allocations import allocation_latex, joined
+from fairsearch.display.latex_results import allocation_latex, joined
 from fairsearch.display.pictures import envy_picture, instance_picture
 from fairsearch.display.text import allocation_table, envy_table, instance_table
 from fairsearch.display.words import printable

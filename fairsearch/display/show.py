@@ -5,6 +5,7 @@ from typing import Any
 
 from fairsearch.constructions.catalogue import CatalogueEntry, catalogue
 from fairsearch.display.figures import require_picture_path
+from fairsearch.display.latex_results import joined, words_latex
 from fairsearch.display.scenes import Scene, rendered
 from fairsearch.display.sentences.results import in_words
 from fairsearch.formats.instances import load
@@ -84,11 +85,14 @@ def _scene(shown: Any, allocation: Any) -> Scene | None:
 def _report(result: Result, latex: bool, standalone: bool, picture: PathLike | None) -> str:
     """A result that is about no one instance is shown in its command's words, with no table cut short."""
     from fairsearch.comparing.rows import CompareResult
-    from fairsearch.display.comparisons import plot_comparison
+    from fairsearch.display.comparison_figure import plot_comparison
 
-    if latex or (picture is not None and not isinstance(result, CompareResult)):
-        form = "LaTeX" if latex else "picture"
-        raise InputError(f"{brief(result)} has no {form}: it is shown as plain text, or written to .txt")
-    if picture is not None and isinstance(result, CompareResult):
+    if not isinstance(result, CompareResult):
+        if latex or picture is not None:
+            form = "LaTeX" if latex else "picture"
+            raise InputError(f"{brief(result)} has no {form}: it is shown as plain text, or written to .txt")
+    elif not result.rows:
+        raise InputError("the comparison has no rows to show")
+    elif picture is not None:
         plot_comparison(result, picture)
-    return in_words(result)
+    return joined(words_latex(in_words(result)), standalone) if latex else in_words(result)

@@ -106,6 +106,16 @@ def test_a_comparison_shows_as_its_tables_and_its_plot(tmp_path):
     assert "random" in (tmp_path / "plot.svg").read_text()
 
 
+def test_a_comparisons_latex_has_its_cells():
+    row = fairsearch.compare([CYCLE], methods=["random"]).rows[0]
+    row = dataclasses.replace(row, instance="学  a_b", c=3, seconds=0.5)
+    crashed = dataclasses.replace(row, instance="x", method="mine", c=None, error="it raised 100%", T=7)
+    text = show(fairsearch.CompareResult(rows=(row, crashed)), latex=True)
+    assert r"{[U+5B66]}  a\_b & 3 & 3 & 0 & random & 3 & 2 &  & 0.50 \\" in text
+    assert r"x & 3 & 3 & 0 & mine & failed & 2 & 7 & 0.50 \\" in text
+    assert r"{tabular}{lrrrlrrrr}" in text and r"it raised 100\%" in text and "& at the optimum &" in text
+
+
 def test_what_has_nothing_to_show_says_why():
     theorem, answer = fairsearch.prove("binary", 2, certify=True), fairsearch.solve(CYCLE)
     stopped = dataclasses.replace(answer, status="unknown", allocation=None)._keeping(answer._given)

@@ -18,7 +18,7 @@ def shortened(result: Any, write: Callable[[Any], str]) -> str:
     parts, tables = [], 0
     for part in write(result).split("\n\n"):
         lines = part.split("\n")
-        if len(lines) < 2 or not _RULE.fullmatch(lines[1]):
+        if not is_table(lines):
             parts.append(part)
         elif (tables := tables + 1) <= _MOST_TABLES:
             rows = lines[2:]
@@ -26,6 +26,10 @@ def shortened(result: Any, write: Callable[[Any], str]) -> str:
         elif tables == _MOST_TABLES + 1:
             parts.append("... and more columns.")
     return "\n\n".join(parts)
+
+
+def is_table(lines: list[str]) -> bool:
+    return len(lines) > 1 and bool(_RULE.fullmatch(lines[1]))
 
 
 def _allocations(result: Any, write: Callable[[Any], str], listed: tuple[Any, ...]) -> str:

@@ -1,9 +1,13 @@
-"""An allocation and its envy as LaTeX tables that need no package."""
+"""An allocation with its envy, or a comparison, as LaTeX tables that need no package."""
 
+import re
 from collections.abc import Sequence
+
+from rich.cells import cell_len
 
 from fairsearch.analysis.check import CheckResult
 from fairsearch.display.latex import escape
+from fairsearch.display.sentences.shortening import is_table
 from fairsearch.display.text import envy_headline
 from fairsearch.display.words import bundle_text
 from fairsearch.model.allocation import Allocation
@@ -34,10 +38,15 @@ def _tables(header: Sequence[str], rows: Sequence[tuple[list[str], dict[str, int
     """Of rows that end in a bundle, which is broken into lines if it is long."""
     width = 0.95 - 0.16 * (len(header) - 1)
     body = [[*map(escape, labels), _bundle(bundle, width)] for labels, bundle in rows]
+    return _tabulars("l" * len(header), header, body)
+
+
+def _tabulars(columns: str, header: Sequence[str], body: Sequence[Sequence[str]]) -> list[str]:
+    """Of cells that are LaTeX already. Each fits a page."""
     tables = []
     for start in range(0, len(body), _ROWS_PER_TABLE):
         head, *lines = [" & ".join(row) + r" \\" for row in [header, *body[start : start + _ROWS_PER_TABLE]]]
-        opening = f"\\begin{{tabular}}{{{'l' * len(header)}}}"
+        opening = f"\\begin{{tabular}}{{{columns}}}"
         tables.append("\n".join([opening, r"\hline", head, r"\hline", *lines, r"\hline", r"\end{tabular}"]))
     return tables
 
@@ -49,6 +58,35 @@ def _bundle(bundle: dict[str, int], width: float) -> str:
     if len(bundle_text(bundle)) <= width * _LETTERS_PER_LINE:
         return text
     return f"\\parbox[t]{{{width:.2f}\\linewidth}}{{\\raggedright {text}\\strut}}"
+
+
+def words_latex(words: str) -> list[str]:
+    """The blocks of a command's words. Its own tables are set, so that the two have the same columns."""
+    blocks = []
+    for part in words.split("\n\n"):
+        lines = part.split("\n")
+        if not is_table(lines):
+            blocks.append("\n\n".join(map(escape, lines)))
+            continue
+        spans = [column.span() for column in re.finditer("-+", lines[1])]
+        header, _, *body = (_cells(line, spans) for line in lines)
+        numeric = (all(re.match(r"\d|$|failed", row[k]) for row in body) for k in range(len(spans)))
+        tables = _tabulars("".join("lr"[right] for right in numeric), header, body)
+        if (width := len(lines[1])) > _LETTERS_PER_LINE:
+            size = r"\footnotesize" if width < 1.3 * _LETTERS_PER_LINE else r"\tiny"
+            tables = [f"{{{size}\\setlength{{\\tabcolsep}}{{3pt}}%\n{table}}}" for table in tables]
+        blocks += tables
+    return blocks
+
+
+def _cells(line: str, spans: Sequence[tuple[int, int]]) -> list[str]:
+    """The spans count a terminal's cells, of which a letter may take two, or none."""
+    cells, place, k = [""] * len(spans), 0, 0
+    for letter in line:
+        k += k + 1 < len(spans) and place >= spans[k + 1][0]
+        cells[k] += letter
+        place += cell_len(letter)
+    return [escape(cell.strip()) for cell in cells]
 
 
 def joined(blocks: Sequence[str], standalone: bool) -> str:
