@@ -42,6 +42,9 @@ def compare(
     out: Annotated[list[str] | None, Option(metavar="FILE", help="Write rows to this .csv or .json.")] = None,
     plot: Annotated[str | None, Option(metavar="FILE", help="Draw to this .png, .svg or .pdf.")] = None,
     times: Annotated[bool, Option("--times", help="Add panels of the seconds to the plot.")] = False,
+    consensus: Annotated[
+        bool, Option("--consensus", help="Add the consensus c and its lower bound to the plot.")
+    ] = False,
     as_json: options.Json = False,
 ) -> int:
     """Each allocator's c and time, beside the optimal c."""
@@ -51,8 +54,8 @@ def compare(
 
     if plot is not None:
         require_picture_path(plot)
-    elif times:
-        raise InputError("--times adds panels to a picture, so it needs --plot")
+    elif times or consensus:
+        raise InputError(f"--{'times' if times else 'consensus'} adds to a picture, so it needs --plot")
 
     def work(progress: Reporter) -> fairsearch.CompareResult:
         return fairsearch.compare(
@@ -74,7 +77,7 @@ def compare(
 
     def store(result: fairsearch.CompareResult) -> int:
         if plot is not None and result.rows:
-            fairsearch.plot_comparison(result, plot, times=times)
+            fairsearch.plot_comparison(result, plot, times=times, consensus=consensus)
         return output.exit_code(result)
 
     return waiting.run(

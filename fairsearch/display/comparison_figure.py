@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from fairsearch.comparing.rows import CompareResult, Comparison
+from fairsearch.comparing.rows import CompareResult
 from fairsearch.comparing.saved import read_rows
 from fairsearch.display.curves import (
     AS_TYPED,
@@ -39,13 +40,16 @@ _MOST_GAPS_NAMED = 3
 _DOTS_IN_AN_INCH = 200
 
 
-def plot_comparison(result: Any, path: PathLike | None = None, *, times: bool = False) -> "Figure":
+def plot_comparison(
+    result: Any, path: PathLike | None = None, *, times: bool = False, consensus: bool = False
+) -> "Figure":
     """Draw each method's c beside the optimal c, against the number of agents, with a panel for each family.
 
     Arguments:
         result: what `compare` returned, a file of its rows, or a data frame of them.
         path: a file to save the picture in: `.png`, `.svg` or `.pdf`.
         times: add a panel of the methods' seconds below each panel of c.
+        consensus: also draw the consensus c of the method `consensus`, and the lower bound on it.
 
     Returns the matplotlib `Figure`.
 
@@ -54,6 +58,7 @@ def plot_comparison(result: Any, path: PathLike | None = None, *, times: bool = 
     if path is not None:
         require_picture_path(path)
     result = read_rows(result)
+    result = read_rows(result)
     if not result.rows:
         raise InputError("the comparison has no rows to draw")
     if any(max(row.items, row.agents, row.upper, row.c or 0) > _LARGEST for row in result.rows):
@@ -61,7 +66,7 @@ def plot_comparison(result: Any, path: PathLike | None = None, *, times: bool = 
     panels = panels_of(result.rows)
     if len(panels) > _MOST_PANELS:
         raise InputError(f"the figure would have {len(panels)} panels: draw at most {_MOST_PANELS} at a time")
-    figure = _figure(result, panels, times)
+    figure = _figure(result, panels, _curves(result, consensus), times)
     # A notebook shows a figure by itself only once pyplot has been used.
     figure._repr_png_ = partial(picture_bytes, figure, "png")
     if path is not None:
@@ -69,10 +74,8 @@ def plot_comparison(result: Any, path: PathLike | None = None, *, times: bool = 
     return figure
 
 
-def _figure(result: CompareResult, panels: list[Panel], times: bool) -> Any:
-    styles = styles_of([own.method for own in result.summary])
-    curves = _curves(result, styles)
-    columns, inches = _layout(panels, len(styles))
+def _figure(result: CompareResult, panels: list[Panel], curves: list[Curve], times: bool) -> Any:
+    columns, inches = _layout(panels, len(curves))
     width, lines = columns * inches, math.ceil(len(panels) / columns)
     figure = new_figure(width, 1)
     heights = [2.7, 1.8][: 1 + times] * lines
@@ -82,7 +85,7 @@ def _figure(result: CompareResult, panels: list[Panel], times: bool) -> Any:
             line, place = divmod(number, columns)
             axes = figure.add_subplot(grid[line * (1 + times) + (column == "seconds"), place])
             draw = _draw_c if column == "c" else _draw_seconds
-            draw(axes, PanelDrawing(axes, panel, inches - 0.55), panel, curves, list(styles))
+            draw(axes, PanelDrawing(axes, panel, inches - 0.55), panel, curves)
             if column == "c":
                 axes.set_title(wrapped(panel.title, inches - 0.4), fontsize=9, **AS_TYPED)
     legend = _legend(figure, result, panels, curves, width)
@@ -93,52 +96,45 @@ def _figure(result: CompareResult, panels: list[Panel], times: bool) -> Any:
     return figure
 
 
-def _layout(panels: list[Panel], methods: int) -> tuple[int, float]:
+def _layout(panels: list[Panel], curves: int) -> tuple[int, float]:
     """The number of columns, and their width in inches. Two columns fill the width of a page."""
     singles = max((len(panel.points) for panel in panels if panel.along == "instances"), default=0)
-    needed = min(0.6 + singles * 0.09 * (methods + 1), 60)
+    needed = min(0.6 + singles * 0.09 * (curves + 1), 60)
     if len(panels) == 1 or needed > 5.5:
         return 1, max(5.5, needed)
     return 2 if len(panels) in (2, 4) else 3, max(3.5, needed)
 
 
-def _curves(result: CompareResult, styles: dict[str, dict[str, Any]]) -> list[Curve]:
-    curves = []
+def _curves(result: CompareResult, consensus: bool) -> list[Curve]:
+    curves, styles = [], styles_of([own.method for own in result.summary])
     for own in result.summary:
         method, rows = own.method, [row for row in result.rows if row.method == own.method]
         failed = f" (failed in {own.failed} of {plural(own.runs, 'run')})" * bool(own.failed)
         curves.append(Curve(method, "c", method + failed, styles[method]))
         for column, (label, style) in _FURTHER.items():
-            if any(getattr(row, column) is not None for row in rows):
+            wanted = consensus or column == "polished_c"
+            if wanted and any(getattr(row, column) is not None for row in rows):
                 curves.append(Curve(method, column, label.format(method), styles[method] | style))
     return curves
 
 
-def _draw_c(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve], methods: list[str]) -> None:
+def _draw_c(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve]) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    drawing.optimum(len(methods))
-    for curve in curves:
-        drawing.curve(curve, methods.index(curve.method), len(methods))
-        if curve.column == "c":
-            drawing.failures(curve, methods.index(curve.method), len(methods))
+    drawing.optimum(len(curves))
+    drawing.curves(curves)
+    drawing.failures(curves)
     rows = [row for point in panel.points for row in point.rows]
-    top = max(1, *map(_greatest, rows))
+    columns = {"upper", *(curve.column for curve in curves)}
+    top = max(1, *(getattr(row, column) or 0 for row in rows for column in columns))
     axes.set_ylim(-0.05 * top, top * (1.14 if any(row.c is None for row in rows) else 1.05))
     axes.yaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.set_ylabel("c", fontsize=9)
 
 
-def _greatest(row: Comparison) -> int:
-    return max(getattr(row, column) or 0 for column in ("c", "upper", *_FURTHER))
-
-
-def _draw_seconds(
-    axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve], methods: list[str]
-) -> None:
-    for place, curve in enumerate(curve for curve in curves if curve.column == "c"):
-        drawing.curve(Curve(curve.method, "seconds", curve.label, curve.style), place, len(methods))
+def _draw_seconds(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve]) -> None:
+    drawing.curves([replace(curve, column="seconds") for curve in curves if curve.column == "c"])
     longest = max(row.seconds for point in panel.points for row in point.rows)
     axes.set_yscale(
         "symlog", linthresh=0.001, linscale=0.5
@@ -164,7 +160,7 @@ def _legend(
     if any(own.failed for own in result.summary):
         entries.append(("a run failed, and is left out", Line2D([], [], color="0.3", **FAILURE)))
     labels = [wrapped(label, 3) for label, _ in entries]
-    inches = 0.75 + max(len(line) for label in labels for line in label.splitlines() or [""]) / 16
+    inches = 0.62 + max(len(line) for label in labels for line in label.splitlines() or [""]) / 18
     lines = math.ceil(len(entries) / max(1, int(width / inches)))
     legend = figure.legend(
         [handle for _, handle in entries],
@@ -172,7 +168,8 @@ def _legend(
         loc="outside lower center",
         ncols=math.ceil(len(entries) / lines),
         fontsize=8,
-        handlelength=3.2,
+        handlelength=3,
+        columnspacing=1.2,
         frameon=False,
     )
     for text, label in zip(legend.get_texts(), labels):

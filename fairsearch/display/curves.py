@@ -4,12 +4,12 @@ import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from statistics import fmean
 from typing import Any
 
 from fairsearch.allocators.allocate import METHODS
-from fairsearch.display.panels import Panel, Point
+from fairsearch.display.panels import Panel
 from fairsearch.display.words import printable
 
 # Neither dollar signs nor a user's setting for LaTeX may turn a name into something else.
@@ -30,6 +30,7 @@ _MARKERS = "oDsP^v<>p*h"
 _DASHES = ((6, 2), (3, 1, 1, 1), (4, 4), (8, 2, 1, 2), (2, 2), (5, 1.5, 1, 1.5, 1, 1.5), (1, 1.5), (9, 4))
 _MARKER_POINTS = 4.5
 _MOST_POINTS_APART = 5.5
+_LINES_APART = 1.7
 _LETTERS_IN_AN_INCH = 13
 
 
@@ -115,10 +116,10 @@ class PanelDrawing:
         axes.set_xticks([], minor=True)
         axes.set_xlabel("agents n" if self._panel.along == "agents" else "items m", fontsize=9)
 
-    def optimum(self, methods: int) -> None:
+    def optimum(self, curves: int) -> None:
         """A grey line where every seed's optimum is known, and elsewhere a band between the mean bounds."""
         axes, points = self._axes, self._panel.points
-        reach = min(self._apart(methods) * (methods + 1) / 2 + 2, 0.45 * self._room) / self._points_in_a_unit
+        reach = min(self._apart(curves) * (curves + 1) / 2 + 2, 0.45 * self._room) / self._points_in_a_unit
         means = {point.x: [fmean(ends) for ends in point.bounds()] for point in points}
         for settled, run in groupby(range(len(points)), lambda k: points[k].settled):
             numbers = list(run)
@@ -138,41 +139,56 @@ class PanelDrawing:
                     point.x, min(optima), max(optima), color=OPTIMUM["color"], linewidth=2.5, zorder=1
                 )
 
-    def _apart(self, methods: int) -> float:
-        return min(_MOST_POINTS_APART, max(1.5, 0.7 * self._room / methods))
+    def _apart(self, curves: int) -> float:
+        return min(_MOST_POINTS_APART, max(1.5, 0.8 * self._room / curves))
 
-    def curve(self, curve: Curve, place: int, methods: int) -> None:
-        """The mean over seeds, with a bar from the least value to the greatest. A gap stays a gap."""
-        axes, points = self._axes, self._panel.points
-        samples = [point.values(curve.method, curve.column) for point in points]
-        style = curve.style if self._joined else curve.style | {"linestyle": ""}
-        means = [fmean(values) if values else math.nan for values in samples]
-        spread = [
-            (p.x, min(values), max(values)) for p, values in zip(points, samples) if len(set(values)) > 1
-        ]
-        drawn = axes.plot([point.x for point in points], means, label=curve.label, zorder=3, **style)
-        if spread:
-            drawn.append(axes.vlines(*zip(*spread), color=style["color"], linewidth=0.7, zorder=2))
-        for artist in drawn:
-            artist.set_transform(self._shifted(axes.transData, place, methods))
+    def curves(self, curves: Sequence[Curve]) -> None:
+        """Each one's mean over seeds, with a bar from the least value to the greatest. A gap stays a gap."""
+        axes, xs = self._axes, [point.x for point in self._panel.points]
+        samples = [[p.values(curve.method, curve.column) for p in self._panel.points] for curve in curves]
+        means = [[fmean(values) if values else math.nan for values in own] for own in samples]
+        for place, (curve, lift) in enumerate(zip(curves, _lifts(means))):
+            beside = self._shifted(axes.transData, place, len(curves))
+            marks = curve.style | {"linestyle": "", "label": curve.label, "zorder": 4}
+            drawn = axes.plot(xs, means[place], **marks)
+            if spread := [(x, min(own), max(own)) for x, own in zip(xs, samples[place]) if len(set(own)) > 1]:
+                drawn.append(axes.vlines(*zip(*spread), color=curve.style["color"], linewidth=0.7, zorder=2))
+            for artist in drawn:
+                artist.set_transform(beside)
+            if self._joined:
+                (line,) = axes.plot(xs, means[place], **curve.style | {"marker": "", "zorder": 3})
+                line.set_transform(self._shifted(axes.transData, place, len(curves), lift))
 
-    def failures(self, curve: Curve, place: int, methods: int) -> None:
+    def failures(self, curves: Sequence[Curve]) -> None:
         """A cross above the data, wherever a run gave no allocation."""
+        for place, curve in enumerate(curves):
+            xs = [
+                point.x for point in self._panel.points if curve.column == "c" and point.failed(curve.method)
+            ]
+            if xs:
+                top = self._shifted(self._axes.get_xaxis_transform(), place, len(curves))
+                style = FAILURE | {"color": curve.style["color"], "label": f"{curve.method} failed"}
+                self._axes.plot(xs, [0.98] * len(xs), transform=top, clip_on=False, scaley=False, **style)
 
-        def failed(point: Point) -> bool:
-            return any(row.c is None and row.method == curve.method for row in point.rows)
-
-        if xs := [point.x for point in self._panel.points if failed(point)]:
-            top = self._shifted(self._axes.get_xaxis_transform(), place, methods)
-            style = FAILURE | {"color": curve.style["color"], "label": f"{curve.method} failed"}
-            self._axes.plot(xs, [0.98] * len(xs), transform=top, clip_on=False, scaley=False, **style)
-
-    def _shifted(self, transform: Any, place: int, methods: int) -> Any:
-        """Methods stand side by side, so that none hides another that it ties with."""
+    def _shifted(self, transform: Any, place: int, curves: int, lift: float = 0) -> Any:
+        """Curves stand side by side, so that no marker hides another that it ties with."""
         from matplotlib.transforms import offset_copy
 
-        shift = self._apart(methods) * (place - (methods - 1) / 2)
-        return offset_copy(transform, self._axes.figure, shift, units="points")
+        shift = self._apart(curves) * (place - (curves - 1) / 2)
+        return offset_copy(transform, self._axes.figure, shift, lift, units="points")
+
+
+def _lifts(means: list[list[float]]) -> list[float]:
+    """How many points each line is raised by. Lines that share a stretch run side by side."""
+    stretches = [
+        {(k, *ends) for k, ends in enumerate(pairwise(own)) if not math.isnan(sum(ends))} for own in means
+    ]
+    bundles: list[list[int]] = []
+    for k, own in enumerate(stretches):
+        touched = [bundle for bundle in bundles if any(own & stretches[other] for other in bundle)]
+        bundles = [bundle for bundle in bundles if bundle not in touched] + [[*chain(*touched), k]]
+    lifts = {k: rank - (len(bundle) - 1) / 2 for bundle in bundles for rank, k in enumerate(bundle)}
+    return [_LINES_APART * lifts[k] for k in range(len(means))]
 
 
 def _gap(xs: list[int], log: bool) -> float:

@@ -29,6 +29,9 @@ class Point:
         found = (getattr(row, column) for row in self.rows if row.method == method and row.c is not None)
         return [value for value in found if value is not None]
 
+    def failed(self, method: str) -> bool:
+        return any(row.c is None and row.method == method for row in self.rows)
+
     def bounds(self) -> tuple[list[int], list[int]]:
         """The lower and the upper bounds on the optimal c, one of each for a seed."""
         seeds = _grouped(self.rows, lambda row: row.seed).values()
