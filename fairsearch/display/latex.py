@@ -1,15 +1,32 @@
 """An instance as LaTeX tables that need no package."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
-from fairsearch.display.layout import lay_out, lay_out_briefly, title
+from fairsearch.display.layout import (
+    BY_SYMMETRY,
+    IMPACT,
+    Layout,
+    Rule,
+    lay_out,
+    lay_out_briefly,
+    letter_and_index,
+    separator,
+    title,
+)
 from fairsearch.display.words import printable
 from fairsearch.model.instance import Instance
-from fairsearch.model.numbers import Exact, decimal
+from fairsearch.model.numbers import decimal
 
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
+    "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
 _ESCAPES = {
+    **{letter: f"$\\{name}$" for letter, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split())},
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
     **{letter: f"{{{letter}}}" for letter in "[]*"},
     **{letter: f"${letter}$" for letter in "<>|"},
@@ -27,8 +44,10 @@ _ESCAPES = {
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc")
 )
-_ROWS_PER_TABLE = 42
-_CHARACTERS_PER_LINE = 66
+_LINES_PER_TABLE = 43
+_LONGEST_UNBROKEN = 20
+_CHARACTERS_PER_LINE = 68
+_WIDE = "-<>&%#@mw"
 
 
 def escape(name: str) -> str:
@@ -42,45 +61,100 @@ def escape(name: str) -> str:
             parts.append(f"\\{_ACCENTS[marks[0]]}{{{base}}}")
         else:
             parts.append(f"{{[U+{ord(letter):04X}]}}")
-    return "".join(parts)
+    return re.sub("-(?=-)", "-{}", "".join(parts))  # Two hyphens would become a dash.
 
 
 def symbol(name: str) -> str:
     """A name within mathematics: a12 is a with the index 12, and a word stays a word."""
-    if match := re.fullmatch(r"([A-Za-z])([0-9]*)", name):
-        return f"{match[1]}_{{{match[2]}}}" if match[2] else name
+    if parts := letter_and_index(name):
+        return f"{parts[0]}_{{{parts[1]}}}" if parts[1] else name
+    if name.isascii() and name.isdigit():
+        return name
     return f"\\mbox{{\\textit{{{escape(name)}}}}}"
 
 
 def cycle(names: Sequence[str]) -> str:
     """In cycle notation, within mathematics. A line may break between two names."""
-    return "(" + r"\;\allowbreak ".join(map(symbol, names)) + ")"
+    return "(" + (separator(names) + r"\;\allowbreak ").join(map(symbol, names)) + ")"
 
 
-def _math(value: Exact) -> str:
-    return f"${decimal(value)}$"
+@lru_cache(4096)
+def _length(name: str) -> float:
+    """Roughly its width once it is set, in digits."""
+    return sum(
+        9 if "[U+" in escape(letter) else 1.6 if letter.isupper() or letter in _WIDE else 1
+        for letter in printable(name)
+    )
+
+
+def _width(text: str) -> float:
+    """Of a cell, with the part of the gap between columns that is more than two digits."""
+    number = re.fullmatch("[-0-9./]+", text)
+    return 0.5 + (_length(text) if number else min(_length(text), _LONGEST_UNBROKEN))
+
+
+def _lines(name: str) -> int:
+    return 1 if _length(name) <= _LONGEST_UNBROKEN else math.ceil(1.3 * _length(name) / _LONGEST_UNBROKEN)
+
+
+def _cell(name: str) -> str:
+    """A long name is broken into lines, so that the table stays on the page."""
+    if letter_and_index(name):
+        return f"${symbol(name)}$"
+    if _lines(name) == 1:
+        return escape(name)
+    words = (
+        escape(word) if _lines(word) == 1 else r"\allowbreak{}".join(map(escape, word))
+        for word in unicodedata.normalize("NFC", name).split(" ")
+    )
+    return f"\\parbox[t]{{{_LONGEST_UNBROKEN // 2}em}}{{\\raggedright {' '.join(words)}\\strut}}"
+
+
+def _pages(labels: Sequence[Sequence[str]], room: int) -> Iterator[slice]:
+    """Runs of rows that each take at most that many lines."""
+    start, used = 0, 0
+    for r, label in enumerate(labels):
+        lines = max(map(_lines, label))
+        if used + lines > room and r > start:
+            yield slice(start, r)
+            start, used = r, 0
+        used += lines
+    yield slice(start, None)
+
+
+def _tables(layout: Layout) -> Iterator[str]:
+    headings, rows = layout.rows()
+    for group in layout.column_groups(_CHARACTERS_PER_LINE, _width):
+        items = [layout.items[k] for k in group]
+        room = _LINES_PER_TABLE - max(map(_lines, items), default=1)
+        for page in _pages([label for label, _ in rows], room):
+            body = [
+                [*_label_cells(layout, label), *(f"${decimal(row[k])}$" for k in group)]
+                for label, row in rows[page]
+            ]
+            head, *lines = [" & ".join(cells) + r" \\" for cells in [[*headings, *map(_cell, items)], *body]]
+            opening = f"\\begin{{tabular}}{{{'l' * len(headings)}{'r' * len(group)}}}"
+            yield "\n".join([opening, r"\hline", head, r"\hline", *lines, r"\hline", r"\end{tabular}"])
+
+
+def _label_cells(layout: Layout, label: Sequence[str]) -> list[str]:
+    holder = label[0].removeprefix(IMPACT)
+    first = IMPACT + _cell(holder) if holder != label[0] and holder in layout.impact else _cell(label[0])
+    return [first, *map(_cell, label[1:])]
+
+
+def _statement(rule: Rule) -> str:
+    clauses = (
+        f"{words} " + " ".join(f"${cycle(names)}$" for names in cycles) for words, cycles in rule.clauses()
+    )
+    return f"{{\\raggedright {BY_SYMMETRY} {' '.join(clauses)}.\\par}}"
 
 
 def instance_latex(instance: Instance, standalone: bool, full: bool = False) -> str:
     """Tables that each fit a page. With `standalone`, a whole document around them."""
     layout = lay_out(instance) if full else lay_out_briefly(instance)
-    headings, rows = layout.rows()
-    tables = []
-    for group in layout.column_groups(_CHARACTERS_PER_LINE, len):
-        for start in range(0, max(1, len(rows)), _ROWS_PER_TABLE):
-            header = [*headings, *(escape(layout.items[k]) for k in group)]
-            body = [
-                [*map(escape, label), *(_math(row[k]) for k in group)]
-                for label, row in rows[start : start + _ROWS_PER_TABLE]
-            ]
-            head, *lines = [" & ".join(cells) + r" \\" for cells in [header, *body]]
-            opening = f"\\begin{{tabular}}{{{'l' * len(headings)}{'r' * len(group)}}}"
-            tables.append(
-                "\n".join([opening, r"\hline", head, r"\hline", *lines, r"\hline", r"\end{tabular}"])
-            )
-    if layout.rule:
-        tables.append(" \\\\\n".join(layout.rule.sentences(r" $\to$ ", escape)))
-    text = f"% {title(instance)}\n" + "\n\n\\medskip\\noindent\n".join(tables)
+    parts = [*_tables(layout), *([_statement(layout.rule)] if layout.rule else [])]
+    text = f"% {title(instance)}\n" + "\n\n\\medskip\\noindent\n".join(parts)
     return (
         f"\\documentclass{{article}}\n\\begin{{document}}\n\\noindent\n{text}\n\\end{{document}}"
         if standalone

@@ -1,18 +1,22 @@
 """An instance as labelled rows, which the text table, LaTeX, the notebook and the picture all draw."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby, islice, product
 
-from fairsearch.display.symmetry import cyclic_symmetry
+from fairsearch.display.symmetry import Symmetry, cyclic_symmetry
 from fairsearch.display.words import plural
 from fairsearch.model.instance import Instance
 from fairsearch.model.numbers import Exact, decimal, ratio
 
+OTHERS = "(others)"
+IMPACT = "(impact) "
+BY_SYMMETRY = "The other agents' rows follow by symmetry:"
 _MOST_LISTED_IN_FULL = 4
 _MOST_ROWS_WITHOUT_A_RULE = 16
-_MOST_CYCLES = 4
+MOST_CYCLES = 4
 _HEADINGS = {"standard": ("agent",), "externalities": ("agent", "holder"), "asymmetric": ("agent", "towards")}
 _ALL = slice(None)
 
@@ -32,11 +36,16 @@ class Rule:
         moving = "agents and items move" if self.items else "agents move"
         cycles = [("agents", cycle) for cycle in self.agents] + [("items", cycle) for cycle in self.items]
         return [
-            f"The other agents' rows follow by symmetry: no value changes when the {moving} one step along "
+            f"{BY_SYMMETRY} no value changes when the {moving} one step along "
             f"{'these cycles, all at once' if len(cycles) > 1 else 'this cycle'}. "
             "Whatever is not listed stays.",
             *(f"{kind}: {arrow.join(map(escape, [*cycle, cycle[0]]))}" for kind, cycle in cycles),
         ]
+
+    def clauses(self) -> list[tuple[str, list[list[str]]]]:
+        """The rule for cycle notation: some words and the agents' cycles, and then the same for the items."""
+        agents = ("no value changes when the agents are permuted by", self.agents)
+        return [agents, ("and at the same time the items by", self.items)] if self.items else [agents]
 
 
 @dataclass(frozen=True)
@@ -66,15 +75,15 @@ class Layout:
         )
         for label, values in zip(self.labels, self.values):
             rows.append(((*label, decimal(self.weights[label[at]])) if self.weights else label, values))
-        return headings, rows + [((f"(impact) {holder}", *gap), row) for holder, row in self.impact.items()]
+        return headings, rows + [((IMPACT + holder, *gap), row) for holder, row in self.impact.items()]
 
-    def column_groups(self, room: int, length: Callable[[str], int]) -> list[range]:
+    def column_groups(self, room: float, length: Callable[[str], float]) -> list[range]:
         """Runs of items that each fit in the room beside the labels, with two spaces after each column."""
         headings, rows = self.rows()
         room -= sum(max(map(length, column)) + 2 for column in zip(headings, *(label for label, _ in rows)))
-        groups, start, used = [], 0, 0
+        groups, start, used = [], 0, 0.0
         for k, item in enumerate(self.items):
-            width = max([length(item), *(len(decimal(row[k])) for _, row in rows)]) + 2
+            width = max([length(item), *(length(decimal(row[k])) for _, row in rows)]) + 2
             if used + width > room and k > start:
                 groups.append(range(start, k))
                 start, used = k, 0
@@ -86,6 +95,17 @@ def title(instance: Instance) -> str:
     groups = f" in {plural(len(instance.groups), 'group')}" if instance.groups else ""
     size = f"{plural(len(instance.agents), 'agent')}{groups}, {plural(sum(instance.copies), 'item')}"
     return f"{size}; {instance.model} model; {instance.domain}"
+
+
+def separator(cycle: Sequence[str]) -> str:
+    """What follows a name in cycle notation. A space alone would not do between names that have spaces."""
+    return "," * any(" " in name for name in cycle)
+
+
+def letter_and_index(name: str) -> tuple[str, str] | None:
+    """The parts of a name such as a12 or b, which is set as mathematics."""
+    match = re.fullmatch(r"([A-Za-z])([0-9]*)", name)
+    return (match[1], match[2]) if match else None
 
 
 def lay_out(instance: Instance) -> Layout:
@@ -107,16 +127,21 @@ def lay_out_briefly(instance: Instance) -> Layout:
     symmetry = cyclic_symmetry(instance) if long else None
     if symmetry is None:
         return layout
+    rule = rule_of(instance, symmetry)
+    implied = {agent for cycle in rule.agents for agent in cycle[1:]}
+    kept = [r for r, label in enumerate(layout.labels) if label[0] not in implied]
+    if len(rule.agents) > MOST_CYCLES or 2 * len(kept) > len(layout.labels):
+        return layout
+    labels, values = [layout.labels[r] for r in kept], [layout.values[r] for r in kept]
+    return replace(layout, labels=labels, values=values, rule=rule)
+
+
+def rule_of(instance: Instance, symmetry: Symmetry) -> Rule:
     agents, items = (
         [[names[k] for k in cycle] for cycle in cycles if len(cycle) > 1]
         for names, cycles in ((instance.agents, symmetry.agents), (instance.items, symmetry.items))
     )
-    implied = {agent for cycle in agents for agent in cycle[1:]}
-    kept = [r for r, label in enumerate(layout.labels) if label[0] not in implied]
-    if len(agents) > _MOST_CYCLES or 2 * len(kept) > len(layout.labels):
-        return layout
-    labels, values = [layout.labels[r] for r in kept], [layout.values[r] for r in kept]
-    return replace(layout, labels=labels, values=values, rule=Rule(agents, items))
+    return Rule(agents, items)
 
 
 def _layout(instance: Instance, places: Iterable[Place], shown: slice = _ALL) -> Layout:
@@ -158,4 +183,4 @@ def _with_others(instance: Instance) -> Iterator[Place]:
         others = max(alike.values(), key=len)
         yield from (place for place in own if len(others) == 1 or place[2] not in others)
         if len(others) > 1:
-            yield (instance.agents[i], "(others)"), i, min(others)
+            yield (instance.agents[i], OTHERS), i, min(others)

@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 
 from fairsearch.analysis.check import CheckResult
+from fairsearch.display.drawing.blocks import as_figure
+from fairsearch.display.drawing.instances import instance_block
 from fairsearch.display.figures import label, new_figure
-from fairsearch.display.layout import lay_out, lay_out_briefly, title
 from fairsearch.display.words import plural
 from fairsearch.model.instance import Instance
-from fairsearch.model.numbers import decimal
 
-_ROWS_PER_PANEL = 48
-_MOST_PANELS = 3
 _MOST_LABELS = 64
 _MOST_LABELLED_ARCS = 40
 _MOST_AGENTS_IN_A_GRAPH = 12
@@ -26,37 +24,7 @@ def _ticks(axis: Any, names: list[str], **style: Any) -> None:
 
 
 def instance_picture(instance: Instance, full: bool = False) -> Any:
-    """A heat map of the values: blue for positive, red for negative."""
-    layout = lay_out(instance) if full else lay_out_briefly(instance)
-    top = max((max(value, -value) for row in layout.values for value in row), default=0) or 1
-    shades = np.array([[float(Fraction(value) / top) for value in row] for row in layout.values])
-    panels = max(1, min(_MOST_PANELS, math.ceil(len(shades) / _ROWS_PER_PANEL)))
-    height, width = math.ceil(len(shades) / panels), len(layout.items)
-    cell = 0.5 if max(height, width) <= 12 else 0.22
-    figure = new_figure(
-        max(5.5, panels * (min(width, _MOST_LABELS) * cell + 1.8)), min(height, _MOST_LABELS) * cell + 1.6
-    )
-    figure.suptitle(f"{title(instance)}\nrows: {' / '.join(layout.headings)}", fontsize=10)
-    items = [
-        label(item) + (f" (x{layout.copies[k]})" if layout.copies else "")
-        for k, item in enumerate(layout.items)
-    ]
-    for panel, axes in enumerate(figure.subplots(1, panels, squeeze=False)[0]):
-        part = slice(panel * height, (panel + 1) * height)
-        if not shades[part].size:
-            axes.set_axis_off()
-            continue
-        axes.imshow(shades[part], cmap="RdBu", vmin=-1.6, vmax=1.6, aspect="auto", interpolation="nearest")
-        _ticks(axes.xaxis, items, fontsize=8, rotation=90 if max(map(len, items)) > 3 else 0)
-        _ticks(axes.yaxis, [" / ".join(map(label, names)) for names in layout.labels[part]], fontsize=8)
-        if max(height, width) <= _MOST_LABELS:
-            for r, (names, row) in enumerate(zip(layout.labels[part], layout.values[part])):
-                if r and names[0] != layout.labels[part][r - 1][0]:
-                    axes.axhline(r - 0.5, color="black", linewidth=0.6)
-                for k, text in enumerate(map(decimal, row)):
-                    if len(text) <= cell * 14:
-                        axes.text(k, r, text, ha="center", va="center", fontsize=5 + 8 * cell)
-    return figure
+    return as_figure(instance_block(instance, full))
 
 
 def envy_picture(instance: Instance, result: CheckResult) -> Any:
