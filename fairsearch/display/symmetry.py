@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,6 +34,12 @@ def cyclic_symmetry(instance: Instance) -> Symmetry | None:
     n, m = len(instance.agents), len(instance.items)
     if instance.model == "standard" or not 0 < n * n * m <= _MOST_VALUES:
         return None
+    return _search(instance)
+
+
+@lru_cache(1)  # The table and the picture both ask.
+def _search(instance: Instance) -> Symmetry | None:
+    n, m = len(instance.agents), len(instance.items)
     symmetries = Symmetries(_coded(instance), min(REFINEMENTS, _WORK // (n * n * m)))
     found = [np.concatenate([agents, n + items]) for agents, items in symmetries.generators()]
     chance = random.Random(0)

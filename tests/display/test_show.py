@@ -20,8 +20,8 @@ def test_one_orbit_stands_for_all(cli):
     text, latex, full = (cli("show", SEVEN, *flags).out for flags in ([], ["--latex"], ["--full"]))
     assert [len(re.findall(r"(?m) a\d +\d", shown)) for shown in (text, full)] == [6, 42]
     assert "items: x0 -> x1 -> x2 -> x3 -> x4 -> x5 -> x6 -> x0" in text
-    assert latex.count("\na0 & ") == 6 and "\na1 & " not in latex
-    assert r"agents: a0 $\to$ a1 $\to$ a2" in latex
+    assert latex.count("\n$a_{0}$ & ") == 6 and "\n$a_{1}$ & " not in latex
+    assert r"agents are permuted by $(a_{0}\;\allowbreak a_{1}\;\allowbreak a_{2}" in latex
 
 
 @pytest.mark.parametrize("seed", range(8))
