@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from fairsearch.analysis.check import CheckResult
-from fairsearch.display.latex import escape
+from fairsearch.display.latex import escape, symbol
+from fairsearch.display.layout import letter_and_index
 from fairsearch.display.sentences.shortening import is_table
 from fairsearch.display.text import envy_headline
 from fairsearch.display.words import bundle_text
@@ -18,26 +19,32 @@ _LETTERS_PER_LINE = 66
 
 def allocation_latex(allocation: Allocation, holder: str, result: CheckResult) -> list[str]:
     """Its blocks: the bundles, the least c, and the envious pairs."""
-    bundles = [([name], held) for name, held in allocation.items()]
+    bundles = [([_name(name)], held) for name, held in allocation.items()]
     between = ["bundles of"] * result.consensus
     pairs = [
         (
-            [pair.agent, pair.towards, str(pair.c), *[" and ".join(pair.bundles)] * result.consensus],
+            [_name(pair.agent), _name(pair.towards), f"${pair.c}$"]
+            + [" and ".join(map(_name, pair.bundles))] * result.consensus,
             pair.remove,
         )
         for pair in result.envy
     ]
     return [
         *_tables([holder, "bundle"], bundles),
-        escape(envy_headline(result)),
+        re.sub(r"^c = \d+", r"$\g<0>$", escape(envy_headline(result))),
         *_tables(["agent", "envies", "$c$", *between, "remove"], pairs),
     ]
+
+
+def _name(name: str) -> str:
+    """As in the instance's table, which may stand above."""
+    return f"${symbol(name)}$" if letter_and_index(name) else escape(name)
 
 
 def _tables(header: Sequence[str], rows: Sequence[tuple[list[str], dict[str, int]]]) -> list[str]:
     """Of rows that end in a bundle, which is broken into lines if it is long."""
     width = 0.95 - 0.16 * (len(header) - 1)
-    body = [[*map(escape, labels), _bundle(bundle, width)] for labels, bundle in rows]
+    body = [[*labels, _bundle(bundle, width)] for labels, bundle in rows]
     return _tabulars("l" * len(header), header, body)
 
 
@@ -53,7 +60,7 @@ def _tabulars(columns: str, header: Sequence[str], body: Sequence[Sequence[str]]
 
 def _bundle(bundle: dict[str, int], width: float) -> str:
     """Within that share of a line."""
-    parts = (f"${count} \\times {{}}$" * (count != 1) + escape(item) for item, count in bundle.items())
+    parts = (f"${count} \\times {{}}$" * (count != 1) + _name(item) for item, count in bundle.items())
     text = ", ".join(parts) or "--"
     if len(bundle_text(bundle)) <= width * _LETTERS_PER_LINE:
         return text

@@ -36,6 +36,7 @@ def test_an_algorithms_failure_shows_with_its_allocation_or_its_error(failure):
     fault = "On this instance, round-robin gives an allocation that is not EF-1."
     assert show(failure) == f"{show(failure.instance)}\n\n{fault}\n\n{show(failure.instance, failure)}"
     assert show(failure, latex=True).count(r"\begin{tabular}") == 3
+    assert r"$a_{1}$ & $x_{1}$ \\" in show(failure, latex=True) and "$c = 2$: " in show(failure, latex=True)
     crash = fairsearch.search("binary", 2, algorithm=raising)
     assert show(crash).startswith(show(crash.instance)) and "no & no" in show(crash)
     assert r"no \& no" in show(crash, latex=True)
