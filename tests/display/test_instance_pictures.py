@@ -131,10 +131,11 @@ def test_no_label_is_missing_or_overlaps_and_the_picture_suits_a_page(name):
     assert block.scale > 0.8 and block.height < 2 * block.width
 
 
-def test_a_huge_table_is_an_overview_and_says_so():
-    block = instance_block(Instance(np.random.default_rng(2).integers(-5, 5, (150, 150))))
+@pytest.mark.parametrize("shape", [(60, 400), (2000, 11)])
+def test_a_huge_table_is_an_overview_and_says_so(shape):
+    block = instance_block(Instance(np.random.default_rng(2).integers(-5, 5, shape), copies=[10] * shape[1]))
     assert_nothing_overlaps(block)
-    assert "too many cells" in prose(block) and block.scale == 1
+    assert "too many cells" in prose(block) and block.scale > 0.9
 
 
 def test_keys_can_be_told_apart_in_grey():

@@ -103,9 +103,10 @@ def draw(grid: Grid) -> Block:
     left = max([sum(margins), *(name.width + _GAP for name, _ in grid.header[1:])])
     edges = list(accumulate(widths, initial=left))
     block = Block(width=max(edges[-1], left + grid.over.width))
-    top = _put_header(block, grid, edges, margins)
+    overhang = max(0, LINE - height) / 2  # Of an overview's first and last labels.
+    top = _put_header(block, grid, edges, margins) + overhang
     bottom = top + height * len(grid.labels)
-    block.height = bottom + LINE / 2 * (height < LINE)
+    block.height = bottom + overhang
 
     for r in rows:
         y, x = top + r * height, left - sum(margins)
@@ -167,7 +168,7 @@ def _put_header(block: Block, grid: Grid, edges: list[float], margins: list[floa
         y += LINE
     step = math.ceil(LINE / widths.min(initial=LINE))
     for name, texts in grid.header:
-        shown = range(0, len(texts), step)
+        shown = range(min(step, len(texts)) // 2, len(texts), step)
         turned = any(texts[k].width + 1.5 > step * widths[k] for k in shown)
         y += max(LINE, *(texts[k].width + _PADDING for k in shown)) if turned else LINE
         for k in shown:

@@ -140,7 +140,7 @@ def _page(instance: Instance, body: Block, notes: list[Text], grids: list[Grid])
     if instance.impact:
         holders = [[text] for text in names(instance._holders).values()]
         impact = replace(_values(instance, instance.impact, [plain("holder")], holders), over=plain("impact"))
-        body, grids = above([body, draw(impact)]), [*grids, impact]
+        body, grids = above([body, fitted(impact, lambda block: block)]), [*grids, impact]
     if any(grid.texts is None for grid in grids):
         notes = notes + _words("There are too many cells to write in, or to label every row and column.")
     if any(grid.texts is None and not grid.square for grid in grids):
