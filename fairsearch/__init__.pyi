@@ -26,6 +26,8 @@ from .constructions.construct import construct as construct
 from .constructions.generate import generate as generate
 from .display.comparison_figure import plot_comparison as plot_comparison
 from .display.show import show as show
+from .explaining.explain import ExplainResult as ExplainResult
+from .explaining.explain import explain as explain
 from .exporting.encoding import CpSatEncoding as CpSatEncoding
 from .exporting.encoding import SatEncoding as SatEncoding
 from .exporting.encoding import encode as encode

@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperCommand
 
 import fairsearch
-from fairsearch.cli import allocate, allocations, answers, catalogue, compare, files, output, proofs, research
+from fairsearch.cli import allocate, allocations, answers, catalogue, compare, explain, files, output, proofs, research
 from fairsearch.model.errors import InputError
 from fairsearch.runtime.paths import OUTPUTS, require_apart
 
@@ -17,6 +17,7 @@ _COMMANDS: tuple[Callable[..., int], ...] = (
         answers.solve,
         allocations.allocations,
         proofs.verify,
+        explain.explain,
         research.search,
         research.shrink,
         research.prove,

@@ -49,7 +49,7 @@ def _search(instance: Instance) -> Symmetry | None:
         found.append(chance.choice(found)[chance.choice(found)])
     best = min(found, key=lambda moves: _rank(moves, n))
     best = min(_powers(best), key=lambda moves: _rank(moves, n))
-    return Symmetry(_cycles(best[:n]), _cycles(best[n:] - n))
+    return Symmetry(cycles_of(best[:n]), cycles_of(best[n:] - n))
 
 
 def _coded(instance: Instance) -> Question:
@@ -72,7 +72,7 @@ def _coded(instance: Instance) -> Question:
 def _rank(moves: Array, n: int) -> tuple[int, int, int]:
     """Few cycles of agents, then few items that move, then many steps to the next in order."""
     steps = moves - np.arange(len(moves))
-    return len(_cycles(moves[:n])), int(np.count_nonzero(steps[n:])), -int((steps == 1).sum())
+    return len(cycles_of(moves[:n])), int(np.count_nonzero(steps[n:])), -int((steps == 1).sum())
 
 
 def _powers(moves: Array) -> Iterator[Array]:
@@ -82,7 +82,7 @@ def _powers(moves: Array) -> Iterator[Array]:
         power = moves[power]
 
 
-def _cycles(moves: Array) -> list[list[int]]:
+def cycles_of(moves: Array) -> list[list[int]]:
     left, cycles = dict(enumerate(moves.tolist())), []
     while left:
         cycle = [next(iter(left))]

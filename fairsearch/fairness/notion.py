@@ -201,6 +201,13 @@ def combined(template: str, *parts: Notion) -> Notion:
     return Notion.__new__(Notion)._assemble(filled)
 
 
+def claimed(claim: dict[str, Any]) -> Notion:
+    """That of a certificate which the verifier has accepted."""
+    texts = claim["texts"]
+    parts = [("", texts[word]) if word.startswith("custom") else word for word in tokens(claim["notion"])]
+    return Notion.__new__(Notion)._assemble(parts)
+
+
 def _from_file(path: str) -> _Custom:
     try:
         with open(path, "rb") as file:

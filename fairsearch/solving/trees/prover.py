@@ -43,12 +43,7 @@ def grow_tree(
     With `largest`, bundles of more items are not listed, and the tree leaves it to its checker to deal them.
     It then comes out as a refutation in any case.
     """
-    generators = Symmetries(question).generators() if symmetric and not question.constraints else ()
-    header = {
-        "largest": largest,
-        "supplies": list(islice(_weights(question.reduced.copies, largest is None), MAX_WEIGHTS)),
-        "symmetries": [{"agents": agents.tolist(), "types": types.tolist()} for agents, types in generators],
-    }
+    header = tree_header(question, largest, symmetric)
     tree = Tree(*question.terms, header)
     search = _Search(question, tree, bool(header["symmetries"]))
     parts: list[dict[str, Any]] = []
@@ -59,9 +54,23 @@ def grow_tree(
             held = [tree.bundles[mask.bit_length() - 1] for mask in tree.masks(search.stack()[-1])]
             return Verdict("bundles", question.reduced.counts(held))
         part: dict[str, Any] = {"open": [f"{table:x}" for table in stack]} if parts else {}
-        parts.append(part | {"steps": base64.b64encode(zlib.compress(steps)).decode()})
+        parts.append(part | {"steps": packed_steps(steps)})
         size.spend(stored_bytes(parts[-1:]))
     return Verdict("bundles", refutation={**header, "tree": parts})
+
+
+def tree_header(question: Question, largest: int | None, symmetric: bool) -> dict[str, Any]:
+    """The keys of a refutation beside its steps."""
+    generators = Symmetries(question).generators() if symmetric and not question.constraints else ()
+    return {
+        "largest": largest,
+        "supplies": list(islice(_weights(question.reduced.copies, largest is None), MAX_WEIGHTS)),
+        "symmetries": [{"agents": agents.tolist(), "types": types.tolist()} for agents, types in generators],
+    }
+
+
+def packed_steps(steps: bytes) -> str:
+    return base64.b64encode(zlib.compress(steps)).decode()
 
 
 def stored_bytes(parts: list[dict[str, Any]]) -> int:
@@ -78,20 +87,21 @@ def largest_listed(question: Question, by: str) -> int | None:
     if reduced.types > MAX_TYPES:
         raise TooManyBundles
     size = items // reduced.agents  # Some bundle is no larger.
-    if _fits(question, items, _FEW):
+    if fits(question, items, _FEW):
         return None
     # With no removals, dealing an item to the wrong agent shows at once.
     dealing = by in ("sizes", "brute") or (by == "bundles" and not question.c)
-    if dealing and not question.constraints and items <= MAX_DEALT and _fits(question, size, _MANY):
+    if dealing and not question.constraints and items <= MAX_DEALT and fits(question, size, _MANY):
         # With no removals, the bundles just past the listed ones are soon ruled out together.
         limits = {size + 2: _SOME, size + 1: _SOME} if question.c else {size + 2: _FEW, size + 1: 2 * _SOME}
-        return next((more for more, options in limits.items() if _fits(question, more, options)), size)
+        return next((more for more, options in limits.items() if fits(question, more, options)), size)
     if obstacle(question):
         raise TooManyBundles
     return None
 
 
-def _fits(question: Question, size: int, options: int) -> bool:
+def fits(question: Question, size: int, options: int) -> bool:
+    """Whether all agents together have at most so many options of up to this size."""
     try:
         affordable_by_size(question, size, options // question.reduced.agents)
     except TooManyBundles:

@@ -1,0 +1,1 @@
+"""A checked proof, put into words."""

@@ -1,0 +1,153 @@
+"""A refutation by the share bounds on one agent's bundle, in words."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from operator import mul
+
+from fairsearch.display.words import plural
+from fairsearch.explaining import prose
+from fairsearch.explaining.prose import Argument, Paragraph, formula, sentences, series
+from fairsearch.explaining.subject import Subject
+from fairsearch.verifier.problem import Row
+from fairsearch.verifier.shares import ShareBound, oriented, share_bounds
+from fairsearch.verifier.single import size_limit
+
+_MOST_PARAGRAPHS = 5
+_LONGEST_LIST = 300  # Characters.
+_MOST_TRIES = 200_000
+
+
+def by_parity(subject: Subject, agent: int) -> Argument | None:
+    """A whole proof, if the bundle has at most k items and must meet every sum modulo 2 of k + 1 sets."""
+    bounds, types = _bounds(subject, agent), len(subject.type_names)
+    if (size := size_limit(bounds)) is None:
+        return None
+    to_meet = {_mask(b.row): b for b in bounds if b.sign < 0 and b.limit < 0 and min(b.row) >= 0}
+    everything = (1 << types) - 1
+    if not to_meet or not (sums := _span(sorted({*to_meet, everything}), size + 1)):
+        return None
+    limiting = next(b for b in bounds if size_limit([b]) == size)
+    used = [to_meet[mask] for mask in sums if mask in to_meet] or [*to_meet.values()][:1]
+    basis = [tuple(sums[2**k] >> kind & 1 for kind in range(types)) for k in range(size + 1)]
+    who = subject.holder(agent)
+    sets = (
+        f"Start from the {plural(size + 1, 'set')} {series(map(subject.set_of, basis))}. Take the symmetric "
+        f"difference of any one or more of them. The result is always one of those that {who} must meet"
+        f"{', or the set of all items' * (everything in sums and everything not in to_meet)}."
+    )
+    contradiction = (
+        f"There are {2 ** (size + 1):,} ways to choose some of these sets. But {who} has at most "
+        f"{plural(size, 'item')}, so its bundle has at most {plural(2**size, 'subset')}. Hence two choices "
+        "have symmetric differences that meet the bundle in the same items. The sets that are in just one "
+        "of the two choices then have a symmetric difference that misses the bundle, which cannot be."
+    )
+    told = _told(subject, agent, [limiting, *used], listed=False)
+    after = [Paragraph("The sets.", sets), Paragraph("Contradiction.", contradiction)]
+    return Argument([*told.paragraphs, *after], told.whole, 0)
+
+
+def bounds_told(subject: Subject, agent: int) -> Argument:
+    """The bounds, without the reason why no bundle meets them."""
+    return Argument(_told(subject, agent, _bounds(subject, agent), listed=True).paragraphs)
+
+
+def _bounds(subject: Subject, agent: int) -> list[ShareBound]:
+    return [bound for bound in share_bounds(*subject.question.terms) if bound.agent == agent]
+
+
+def _mask(row: Row) -> int:
+    return sum(1 << kind for kind, value in enumerate(row) if value)
+
+
+def _span(sets: list[int], dimension: int) -> list[int] | None:
+    """The sums of so many sets, if all but the empty one are among these. Entry k sums by the bits of k."""
+    allowed, tries = set(sets), _MOST_TRIES
+
+    def extended(sums: list[int], start: int) -> list[int] | None:
+        nonlocal tries
+        if len(sums) >> dimension:
+            return sums
+        for place in range(start, len(sets)):
+            if (tries := tries - len(sums)) < 0:
+                break
+            further = [sets[place] ^ known for known in sums]
+            if allowed.issuperset(further) and (found := extended(sums + further, place + 1)):
+                return found
+        return None
+
+    return extended([0], 0) if len(sets).bit_length() >= dimension else None
+
+
+def _told(subject: Subject, agent: int, bounds: Sequence[ShareBound], listed: bool) -> Argument:
+    """Bounds that follow by the same sums share a paragraph."""
+    arcs: dict[Row, set[tuple[int, int]]] = defaultdict(set)
+    for row, own, other in subject.comparisons():
+        canonical, forward = oriented(row)
+        arcs[canonical].add((own, other) if forward else (other, own))
+    alike: dict[tuple[int, int, int, Row], list[ShareBound]] = defaultdict(list)
+    for bound in bounds:
+        layers = tuple(_layers(arcs[bound.row], bound))
+        alike[-bound.sign, bound.limit, max(map(abs, bound.row)), layers].append(bound)
+    groups = sorted(alike.items())
+    paragraphs = [Paragraph("Rows.", sentences(subject.rows_defined(), subject.equal_items(), _rule(subject)))]
+    for (*_, layers), group in groups[:_MOST_PARAGRAPHS]:
+        heading = f"{'Upper' if group[0].sign > 0 else 'Lower'} bound{'s' * (len(group) > 1)}."
+        paragraphs.append(Paragraph(heading, _derived(subject, group, layers, listed)))
+    if rest := sum(len(group) for _, group in groups[_MOST_PARAGRAPHS:]):
+        more = f"The bundle of {subject.holder(agent)} has {plural(rest, 'further bound')} of this kind."
+        paragraphs.append(Paragraph("", more))
+    return Argument(paragraphs, not rest)
+
+
+def _rule(subject: Subject) -> str:
+    i, j, c = formula("i"), formula("j"), subject.question.c
+    excess = "no more than" if not c else f"at most {f'{c} times ' * (c > 1)}the row's largest entry more than"
+    signed = any(min(row) < 0 for row, _, _ in subject.comparisons())
+    return sentences(
+        f"Fix a row, and draw an arc from {i} to {j} if {i} judges {j} by it"
+        f"{f', or {j} judges {i} by its negative' * signed}.",
+        f"In a fair allocation, the row then values the bundle of {j} at {excess} that of {i}.",
+        "Here an entry is taken without its sign." * (signed and c > 0),
+    )
+
+
+def _layers(arcs: set[tuple[int, int]], bound: ShareBound) -> Iterator[int]:
+    """How many agents are one arc away, how many two, and so on: towards the agent for an upper bound."""
+    pairs = [arc if bound.sign < 0 else arc[::-1] for arc in arcs]
+    seen = layer = {bound.agent}
+    while layer := {end for start, end in pairs if start in layer} - seen:
+        seen = seen | layer
+        yield len(layer)
+
+
+def _derived(subject: Subject, group: list[ShareBound], layers: Row, listed: bool) -> str:
+    """The arithmetic is that of the row whose total is the least helpful."""
+    problem, c, _ = subject.question.terms
+    first, who = group[0], subject.holder(group[0].agent)
+    sign, slack = first.sign, c * max(map(abs, first.row))
+    totals = [sum(map(mul, bound.row, problem.copies)) for bound in group]
+    total = max(totals) if sign > 0 else min(totals)
+    amount = f"{'at most ' if sign > 0 else 'at least '}" * (len(set(totals)) > 1) + f"{total:,}"
+    sets = all(set(bound.row) <= {0, 1} for bound in group)
+    rows = series(subject.set_of(bound.row) if sets else prose.row(bound.row) for bound in group)
+    named = f": {rows}" * ((listed or len(group) == 1) and prose.length(rows) <= _LONGEST_LIST)
+    if len(group) == 1 and set(first.row) == {1}:
+        opening, held = f"One row counts all {plural(total, 'item')}.", "items"
+    elif sets:
+        some = "One row counts" if len(group) == 1 else f"{len(group):,} rows each count"
+        opening, held = f"{some} a set of {amount} items{named}.", "items of the set"
+    else:
+        some = "One row values" if len(group) == 1 else f"{len(group):,} rows each value"
+        opening, held = f"{some} all the items at {amount}{named}.", "in value"
+    way = f"{'to' if sign > 0 else 'from'} {who}"
+    paths = series(
+        f"{plural(count, subject.noun)} {'is' if count == 1 else 'are'} {plural(distance, 'arc')} away"
+        for distance, count in enumerate(layers, 1)
+    )
+    spread = slack * first.distances
+    n, relation = problem.agents, "<=" if sign > 0 else ">="
+    inequality = f"{n} k {'-' if sign > 0 else '+'} {spread:,} {relation} {total:,}"
+    return (
+        f"{opening} On the paths {way}, {paths}. So if {who} holds {formula('k')} {held}, then adding up all "
+        f"the bundles gives {formula(inequality)}, and hence {formula(f'k {relation} {sign * first.limit:,}')}."
+    )

@@ -1,0 +1,87 @@
+"""A question about EF-c or EFX, with the words for its agents, items and envy."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from fairsearch.display.words import plural
+from fairsearch.explaining import prose
+from fairsearch.model.instance import Instance
+from fairsearch.solving.question import Question
+from fairsearch.verifier.problem import Row
+
+_MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A type of item goes by the name of its first item."""
+
+    instance: Instance
+    question: Question
+
+    @property
+    def noun(self) -> str:
+        return "group" if self.instance.groups else "agent"
+
+    @property
+    def strongly(self) -> str:
+        """Goes before "envies", where some envy is allowed."""
+        return "strongly " * bool(self.question.c)
+
+    @property
+    def type_names(self) -> list[str]:
+        return [self.instance.items[members[0]] for members in self.question.reduced.members]
+
+    def holder(self, agent: int) -> str:
+        return prose.name(self.instance._holders[agent])
+
+    def holders(self, agents: Sequence[int]) -> str:
+        if len(agents) > _MOST_NAMED:
+            return f"{len(agents)} of the {self.noun}s"
+        return prose.series(map(self.holder, agents))
+
+    def bundle(self, counts: Row) -> str:
+        return prose.bundle(zip(self.type_names, counts))
+
+    def bundles(self, several: Iterable[Row]) -> str:
+        return prose.series(map(self.bundle, several), "or")
+
+    def set_of(self, row: Row) -> str:
+        """The types that the row counts."""
+        return self.bundle(tuple(map(bool, row)))
+
+    def comparisons(self) -> Iterator[tuple[Row, int, int]]:
+        problem, _, consensus = self.question.terms
+        return (test for test in problem.comparisons(consensus) if any(test[0]))
+
+    def equal_items(self) -> str:
+        """Which names stand for several items, if any do."""
+        items = self.instance.items
+        alike = [members for members in self.question.reduced.members if len(members) > 1]
+        if sum(map(len, alike)) > 2 * _MOST_NAMED:
+            return "Items that count the same in every comparison go by the name of the first of them."
+        pairs = [
+            f"{prose.name(items[first])} also for {prose.series(prose.name(items[x]) for x in rest)}"
+            for first, *rest in alike
+        ]
+        return f"Some items count the same in every comparison, so we write {'; '.join(pairs)}." * bool(pairs)
+
+    def rows_defined(self) -> str:
+        i, j = prose.formula("i"), prose.formula("j")
+        text = (
+            f"{self.noun.capitalize()} {i} judges {j} by a row, which says for each item how much more {i} "
+            f"gains if it holds the item than if {j} does."
+        )
+        if self.instance.groups:
+            text = "A group judges the others by the row of values of each of its members."
+        everyone = "For consensus, every row also judges every other pair of bundles."
+        return prose.sentences(text, everyone * self.question.fairness.consensus, "We may scale a row.")
+
+    def envy_defined(self) -> str:
+        fairness, c = self.question.fairness, self.question.c
+        if not c:
+            return ""
+        removal = f"whichever {plural(c, 'item') if c > 1 else 'item'} we remove"
+        if not fairness.notion.graded:
+            removal = "when we remove some item that adds to it"
+        return f"Envy is strong if it remains {removal}."
