@@ -7,7 +7,18 @@ import typer
 from typer.core import TyperCommand
 
 import fairsearch
-from fairsearch.cli import allocate, allocations, answers, catalogue, compare, explain, files, output, proofs, research
+from fairsearch.cli import (
+    allocate,
+    allocations,
+    answers,
+    catalogue,
+    compare,
+    explain,
+    files,
+    output,
+    proofs,
+    research,
+)
 from fairsearch.model.errors import InputError
 from fairsearch.runtime.paths import OUTPUTS, require_apart
 

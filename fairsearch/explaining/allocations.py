@@ -22,16 +22,21 @@ _FEW, _MANY = 32, 5_000  # Allocations.
 
 
 def _held(allocation: Allocation) -> str:
-    clauses = [f"{prose.name(who)} holds {prose.bundle(own.items())}" for who, own in allocation.items() if any(own.values())]
+    clauses = [
+        f"{prose.name(who)} holds {prose.bundle(own.items())}"
+        for who, own in allocation.items()
+        if any(own.values())
+    ]
     return series(clauses) if clauses else "there are no items"
 
 
-def fair_allocation(allocation: Allocation, fair: str) -> Argument:
+def fair_allocation(allocation: Allocation, fair: str, refuted: str | None = None) -> Argument:
+    """Beside the proof that nothing is `refuted`, a long allocation is left out."""
     text = f"If {_held(allocation)}, then the allocation is {fair}."
-    if prose.length(text) > _LONGEST:
-        text = f"The certificate has an allocation that is {fair}. It is too long to list here."
-        return Argument([Paragraph("Allocation.", text)])
-    return Argument([Paragraph("Allocation.", text)], whole=True, left=0)
+    if refuted and prose.length(text) > _LONGEST:
+        text = f"The certificate has an allocation that is {fair}, which is too long to list here."
+    rest = f"It remains to rule out {refuted}." if refuted else ""
+    return Argument([Paragraph("Allocation.", sentences(text, rest))], whole=True, left=0)
 
 
 def all_allocations(
@@ -45,7 +50,9 @@ def all_allocations(
     if total > (_FEW if depth is None else _MANY * bool(depth)):
         each = "fails the notion" + " or breaks a constraint" * bool(constraints)
         return Argument([Paragraph("Cases.", f"{opening} The computer finds that each {each}.")], left=total)
-    admitted = [each for each in _counts(instance) if not (constraints and any(constraints.broken(each.tolist())))]
+    admitted = [
+        each for each in _counts(instance) if not (constraints and any(constraints.broken(each.tolist())))
+    ]
     kept = f"The constraints leave {len(admitted):,} of them." * bool(constraints)
     paragraphs, sweep = [Paragraph("Cases.", sentences(opening, kept))], Sweep()
     for number, counts in enumerate(admitted, 1):
@@ -65,7 +72,11 @@ def _counts(instance: Instance) -> Iterator[Array]:
 
 def _failure(failure: Failure) -> str:
     parties = [prose.name(party) for party in (failure.agent, failure.towards) if party is not None]
-    better = [f", given that {_held(value)} instead" for value in failure.witness.values() if isinstance(value, dict)]
+    better = [
+        f", given that {_held(value)} instead"
+        for value in failure.witness.values()
+        if isinstance(value, dict)
+    ]
     whom = f" for {' towards '.join(parties)}" * bool(parties)
     numbers = f": {prose.formula(failure.comparison)}" if failure.comparison else ""
     return f"This fails {prose.quoted(failure.place.partition(',')[0])}{whom}{''.join(better[:1])}{numbers}."

@@ -7,10 +7,10 @@ from itertools import groupby
 from operator import le, sub
 
 from fairsearch.display.words import plural
-from fairsearch.explaining import prose
-from fairsearch.explaining.prose import Argument, Paragraph, sentences, series
+from fairsearch.explaining.prose import Argument, Paragraph, sentences
 from fairsearch.explaining.replay import Case, Deduced, Event, Forced, members
 from fairsearch.explaining.subject import Subject
+from fairsearch.explaining.supplies import weighed
 from fairsearch.verifier.problem import Row
 from fairsearch.verifier.trees import DEAL, SUPPLY, Tree
 
@@ -19,13 +19,13 @@ _MOST_LISTED = 16
 
 @dataclass(frozen=True)
 class _View:
-    """Where the reader stands: the bundles that are `held`, and the options that are not `known` to be out."""
+    """What the reader knows: the bundles that are `held`, and the table of the options that seem `open`."""
 
     held: dict[int, Row]
-    known: int
+    open: int
 
     def without(self, table: int) -> "_View":
-        return _View(self.held, self.known & ~table)
+        return _View(self.held, self.open & ~table)
 
 
 class Cases:
@@ -41,23 +41,25 @@ class Cases:
 
     def told(self, events: list[Event], merged: bool = False) -> Argument:
         """If `merged`, the cases in a row that are about bundles of one size share a line."""
-        tell = self._merged if merged else self._events
-        paragraphs = list(tell(events, _View({}, self._tree.first), (), ""))
+        view = _View({}, self._tree.first)
+        paragraphs = list(self._merged(events, view) if merged else self._events(events, view, (), ""))
         return Argument(paragraphs, self._whole and not self._left, self._left)
 
     def _events(self, events: list[Event], view: _View, number: Row, opening: str) -> Iterator[Paragraph]:
-        heading, words, cases = f"Case {_dotted(number)}." * bool(number), [opening], 0
+        heading, words, cases = f"Case {_dotted(number)}." if number else "", [opening], 0
+        level = max(1, len(number))
         for event in events:
             if isinstance(event, Case):
                 if any(words):
-                    yield Paragraph(heading, sentences(*words), len(number) + (not heading))
+                    yield Paragraph(heading, sentences(*words), level)
                 cases += 1
                 yield from self._case(event, view, (*number, cases))
-                heading, words, view = "", [self._twins(event) * bool(number)], view.without(event.removed)
+                heading, level, view = "Otherwise.", len(number) + 1, view.without(event.removed)
+                words = [self._twins(event) if number else ""]
             else:
                 step, view = self._step(event, view)
-                words += ["Suppose that none of these cases holds." * bool(cases and not any(words)), step]
-        yield Paragraph(heading, sentences(*words), len(number) + (not heading))
+                words.append(step)
+        yield Paragraph(heading, sentences(*words), level)
 
     def _case(self, case: Case, view: _View, number: Row) -> Iterator[Paragraph]:
         subject, bundle = self._subject, self._tree.bundles[case.bundle]
@@ -66,28 +68,31 @@ class Cases:
             text = f"{opening} {self._leave(case.steps, 'it')}"
             yield Paragraph(f"Case {_dotted(number)}.", text, len(number))
         else:
-            yield from self._events(case.events, self._holding(view, case.agent, case.bundle), number, opening)
+            yield from self._events(
+                case.events, self._holding(view, case.agent, case.bundle), number, opening
+            )
 
-    def _merged(self, events: list[Event], view: _View, *_: object) -> Iterator[Paragraph]:
+    def _merged(self, events: list[Event], view: _View) -> Iterator[Paragraph]:
         subject, first = self._subject, 1
-        last = max((place for place, event in enumerate(events) if isinstance(event, Case)), default=-1)
         cases = [event for event in events if isinstance(event, Case)]
         for size, group in groupby(cases, lambda case: sum(self._tree.bundles[case.bundle])):
             run = list(group)
-            agents, end = sorted({case.agent for case in run}), first + len(run) - 1
-            who = "one of " * (len(agents) > 1) + subject.holders(agents)
-            which = "a certain bundle" if len(run) == 1 else f"one of {len(run):,} bundles"
-            text = f"{who} holds {which} of {plural(size, 'item')}."
-            left = self._leave(sum(case.steps for case in run), "it" if len(run) == 1 else "them")
-            yield Paragraph(f"Case {first}." if len(run) == 1 else f"Cases {first} to {end}.", f"{text} {left}", 1)
-            first = end + 1
-        for event in events[: last + 1]:
+            agents, last = sorted({case.agent for case in run}), first + len(run) - 1
+            who = "One of " * (len(agents) > 1) + subject.holders(agents)
+            heading, which, what = f"Cases {first} to {last}.", f"one of {len(run):,} bundles", "them"
+            if len(run) == 1:
+                heading, which, what = f"Case {first}.", "a certain bundle", "it"
+            left = self._leave(sum(case.steps for case in run), what)
+            yield Paragraph(heading, f"{who} holds {which} of {plural(size, 'item')}. {left}", 1)
+            first = last + 1
+        *earlier, closing = events
+        for event in earlier:
             view = view.without(event.removed) if isinstance(event, Case) else self._step(event, view)[1]
-        if between := last + 1 - len(cases):
-            self._left += between
-        opening = "Suppose that none of these cases holds." * bool(cases)
-        opening += f" The computer draws {plural(between, 'conclusion')} from that." * bool(between)
-        yield from self._events(events[last + 1 :], view, (), opening)
+        between = len(earlier) - len(cases)
+        self._left += between
+        drawn = f"The computer also draws {plural(between, 'conclusion')} on the way." * bool(between)
+        assert isinstance(closing, Deduced)
+        yield Paragraph("Otherwise.", sentences(drawn, self._step(closing, view)[0]), 1)
 
     def _leave(self, steps: int, what: str) -> str:
         self._left += steps
@@ -98,7 +103,7 @@ class Cases:
         return f"By symmetry, {self._subject.holders(others)} cannot hold that either." if others else ""
 
     def _holding(self, view: _View, agent: int, bundle: int) -> _View:
-        masks = self._tree.masks(view.known)
+        masks = self._tree.masks(view.open)
         masks[agent] = 1 << bundle
         return _View(view.held | {agent: self._tree.bundles[bundle]}, self._tree.table(masks))
 
@@ -107,7 +112,9 @@ class Cases:
         lost = self._lost(view, masks)
         if isinstance(event, Forced):
             agent, bundle = event.agent, subject.bundle(self._tree.bundles[event.bundle])
-            text = sentences(self._clashes(view, agent, lost[agent]), f"So {subject.holder(agent)} holds {bundle}.")
+            text = sentences(
+                self._clashes(view, agent, lost[agent]), f"So {subject.holder(agent)} holds {bundle}."
+            )
             return text, self._holding(view, agent, event.bundle)
         if not all(masks) and event.after is None:
             agent = min((a for a, mask in enumerate(masks) if not mask), key=lambda a: lost[a].bit_count())
@@ -125,7 +132,7 @@ class Cases:
             free = tuple(map(sub, free, bundle))
         return [
             sum(1 << b for b in members(known & ~mask) if all(map(le, bundles[b], free)))
-            for known, mask in zip(self._tree.masks(view.known), masks)
+            for known, mask in zip(self._tree.masks(view.open), masks)
         ]
 
     def _clashes(self, view: _View, agent: int, lost: int) -> str:
@@ -139,7 +146,9 @@ class Cases:
         clauses = []
         for (own, other), bundles in by_envy.items():
             envious, envied = ("it" if party == agent else subject.holder(party) for party in (own, other))
-            clauses.append(f"If {who} holds {subject.bundles(bundles)}, {envious} {subject.strongly}envies {envied}.")
+            clauses.append(
+                f"If {who} holds {subject.bundles(bundles)}, {envious} {subject.strongly}envies {envied}."
+            )
         return sentences(*clauses)
 
     def _envy(self, view: _View, agent: int, bundle: Row) -> tuple[int, int]:
@@ -147,16 +156,21 @@ class Cases:
         held = view.held | {agent: bundle}
         pairs = [pair for other in view.held for pair in ((agent, other), (other, agent))]
         for own, other in pairs:
-            if not all(self._problem.accepts(row, held[own], held[other], self._c) for row in self._rows[own, other]):
+            if not all(
+                self._problem.accepts(row, held[own], held[other], self._c) for row in self._rows[own, other]
+            ):
                 return own, other
         raise RuntimeError("internal error: the proof has dropped a bundle that does not clash")
 
     def _count(self, event: Deduced, view: _View, masks: list[int], lost: list[int]) -> tuple[str, _View]:
         """The supply bound, which weighs each agent's lightest option."""
         supply, weights = self._tree.supplies[event.step - SUPPLY], self._supplies[event.step - SUPPLY]
-        lightest = [min((supply.amounts[b] for b in members(mask)), default=supply.levels[-1]) for mask in masks]
+        lightest = [
+            min((supply.amounts[b] for b in members(mask)), default=supply.levels[-1]) for mask in masks
+        ]
         lighter = [
-            sum(1 << b for b in members(mask) if supply.amounts[b] < least) for mask, least in zip(lost, lightest)
+            sum(1 << b for b in members(mask) if supply.amounts[b] < least)
+            for mask, least in zip(lost, lightest)
         ]
         if sum(map(int.bit_count, lighter)) > 2 * _MOST_LISTED:
             self._whole = False
@@ -164,41 +178,7 @@ class Cases:
         else:
             reasons = [self._clashes(view, agent, mask) for agent, mask in enumerate(lighter)]
         view = view.without(self._tree.table(lighter) | event.table & ~(event.after or 0))
-        return sentences(*reasons, _weighed(self._subject, weights, lightest, supply.total)), view
-
-
-def _weighed(subject: Subject, weights: Row, lightest: list[int], total: int) -> str:
-    sign = -1 if max(weights, default=0) <= 0 else 1
-    counted = {sign * weight for weight in weights} <= {0, 1}
-    if counted and sign < 0 and total < 0 and not any(lightest):
-        return f"Then nobody can hold {prose.series(_names(subject, weights), 'or')}."
-    if not counted:
-        opening, verb = f"Weigh the items by {prose.row([sign * weight for weight in weights])}.", "weight"
-    else:
-        which = "" if all(weights) else f" of {subject.set_of(weights)}"
-        opening, verb = f"Count the items{which}.", ""
-    by_amount: dict[int, list[int]] = defaultdict(list)
-    for agent, amount in enumerate(lightest):
-        by_amount[sign * amount].append(agent)
-    side, clauses = "at most" if sign < 0 else "at least", []
-    for amount, agents in sorted(by_amount.items(), reverse=True):
-        who = subject.holders(agents) if len(by_amount) > 1 else f"each {subject.noun}"
-        each = " each" * (len(agents) > 1 < len(by_amount))
-        if amount or not counted:
-            clauses.append(f"{who} can have {side} {amount:,}{each}" if sign < 0 else f"{who} must have {side} {amount:,}{each}")
-        elif sign < 0:
-            clauses.append(f"{who} can have none")
-    reached, slack = sign * sum(lightest), total - sum(lightest)
-    whole = f"all items have the {verb} {sign * total:,}" if verb else f"there {'is' if sign * total == 1 else 'are'} {sign * total:,}"
-    bounds = f"Now {series(clauses)}. That makes {reached:,}" if clauses else "The bundles need none"
-    if slack < 0:
-        return f"{opening} {bounds}, but {whole}."
-    beyond = f"more than {slack:,} {'below' if sign < 0 else 'above'}" if slack else "anything but"
-    return f"{opening} {bounds}, and {whole}. So nobody has {beyond} their bound."
-
-
-def _names(subject: Subject, weights: Row) -> list[str]:
-    return [prose.name(name) for name, weight in zip(subject.type_names, weights) if weight]
+        return sentences(*reasons, weighed(self._subject, weights, lightest, supply.total)), view
 
 
 def _dotted(number: Row) -> str:

@@ -32,9 +32,11 @@ def certificate_told(certificate: Certificate, statement: str, depth: int | None
 
 def _verdict(argument: Argument) -> Paragraph:
     if argument.whole:
-        return Paragraph("", "This is the whole proof, and the verifier has checked it.")
+        return Paragraph("", "The argument is complete, and the verifier has checked the claim.")
     left = f"{plural(argument.left, 'step')}" if argument.left else "the details"
-    return Paragraph("", f"This outline leaves {left} to the computer. The verifier has checked the whole proof.")
+    return Paragraph(
+        "", f"This outline leaves {left} to the computer. The verifier has checked the whole proof."
+    )
 
 
 def _proof(certificate: Certificate, depth: int | None, frame: Argument) -> Iterator[Argument]:
@@ -48,30 +50,33 @@ def _proof(certificate: Certificate, depth: int | None, frame: Argument) -> Iter
         yield from _of_text(certificate, instance, constraints, depth, frame)
         return
     fairness = Fairness.checked(claim["c"], claim["consensus"], claim.get("notion", "ef"))
-    shown = Argument([], whole=True, left=0)
-    if "allocation" in proof:
-        shown = allocations.fair_allocation(proof["allocation"], str(fairness))
     if "refutation" not in proof:
-        yield shown
+        yield allocations.fair_allocation(proof["allocation"], str(fairness))
         return
+    shown: list[Paragraph] = []
     if claim["kind"] == "optimal":
-        fairness = fairness.at(fairness.c - 1)
-        *before, (heading, text, *_) = shown.paragraphs
-        shown = replace(shown, paragraphs=[*before, Paragraph(heading, f"{text} Now suppose that one is {fairness}.")])
+        reached, fairness = fairness, fairness.at(fairness.c - 1)
+        shown = allocations.fair_allocation(proof["allocation"], str(reached), str(fairness)).paragraphs
     subject = _subject(certificate, instance, fairness, constraints)
-    for argument in refutation_told(subject, proof["refutation"], depth, frame.between(shown.paragraphs)):
-        yield replace(argument.between(shown.paragraphs), whole=argument.whole and shown.whole)
+    for argument in refutation_told(subject, proof["refutation"], depth, frame.between(shown)):
+        yield argument.between(shown)
 
 
 def _of_text(
-    certificate: Certificate, instance: Instance, constraints: Constraints | None, depth: int | None, frame: Argument
+    certificate: Certificate,
+    instance: Instance,
+    constraints: Constraints | None,
+    depth: int | None,
+    frame: Argument,
 ) -> Iterator[Argument]:
     notion, proof = claimed(certificate["claim"]), certificate["proof"]
     refutation: dict[str, Any] = proof.get("refutation", {})
     if not refutation:
         yield allocations.fair_allocation(proof["allocation"], "as the notion asks")
     elif "infeasible" in refutation:
-        yield from refutation_told(_subject(certificate, instance, Fairness(0), constraints), refutation, depth, frame)
+        yield from refutation_told(
+            _subject(certificate, instance, Fairness(0), constraints), refutation, depth, frame
+        )
     elif "envy" in refutation and (parts := notion._joined):
         fairness = Fairness.checked(parts.c, False, parts.notion)
         text = f"It is enough to rule out {fairness}"
@@ -93,7 +98,10 @@ def _subject(
     certificate: Certificate, instance: Instance, fairness: Fairness, constraints: Constraints | None
 ) -> Subject:
     """The proof numbers the types as the verifier does, so the two must agree."""
-    question, document = Question.about(instance, fairness, constraints=constraints), Document(certificate["instance"])
+    question, document = (
+        Question.about(instance, fairness, constraints=constraints),
+        Document(certificate["instance"]),
+    )
     problem = constrained(document, constraints) if constraints else document.problem
     if replace(problem, notion=fairness.notion.name) != question.problem:
         raise RuntimeError("internal error: the verifier reads the instance differently")

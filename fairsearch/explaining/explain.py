@@ -133,10 +133,13 @@ def _unknown(reason: str) -> ExplainResult:
     return ExplainResult(status=Status.UNKNOWN, text=f"unknown: {printable(reason)}.")
 
 
-def _certificate(source: Any, asked: dict[str, Any], deadline: Deadline, report: Reporter) -> Certificate | None:
-    if isinstance(source, Result):
-        if (source := getattr(source, "certificate", None)) is None:
-            raise InputError("this result has no certificate: ask for one with certify=True, or give the instance")
+def _certificate(
+    source: Any, asked: dict[str, Any], deadline: Deadline, report: Reporter
+) -> Certificate | None:
+    if isinstance(source, Result) and (source := getattr(source, "certificate", None)) is None:
+        raise InputError(
+            "this result has no certificate: ask for one with certify=True, or give the instance"
+        )
     read = read_within(certificate_or_instance, source, deadline)
     if not isinstance(read, dict):
         limit = None if deadline.left == float("inf") else deadline.left

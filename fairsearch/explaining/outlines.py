@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from fairsearch.display.words import plural
-from fairsearch.explaining.prose import Argument, Paragraph, sentences
+from fairsearch.explaining.prose import Argument, Paragraph, sentences, series
 from fairsearch.explaining.shares import bounds_told
 from fairsearch.explaining.subject import Subject
 from fairsearch.verifier.irreducible import FREE, KEEP, MERGE
@@ -17,7 +17,9 @@ _SMALLEST = (
 
 
 def by_clauses(lines: list[Any], what: str) -> Argument:
-    text = f"The computer writes {what} as clauses, and reaches a contradiction in {plural(len(lines), 'step')}."
+    text = (
+        f"The computer writes {what} as clauses, and reaches a contradiction in {plural(len(lines), 'step')}."
+    )
     return Argument([Paragraph("Contradiction.", text)], left=len(lines))
 
 
@@ -38,7 +40,9 @@ def of_refutation(subject: Subject, refutation: dict[str, Any]) -> Argument:
     if "lrat" in refutation:
         what = f"fairness{', and the constraints,' * bool(subject.question.constraints)}"
         return by_clauses(refutation["lrat"], what if any(subject.comparisons()) else "the constraints")
-    steps = refutation.get("steps", 0) + sum(len(unpacked(part["steps"])) for part in refutation.get("tree", ()))
+    steps = refutation.get("steps", 0) + sum(
+        len(unpacked(part["steps"])) for part in refutation.get("tree", ())
+    )
     text = (
         f"The computer gives one {subject.noun} after another each possible bundle, and drops the bundles of "
         f"the others that clash with it. Every choice fails, within {plural(steps, 'step')}."
@@ -49,15 +53,16 @@ def of_refutation(subject: Subject, refutation: dict[str, Any]) -> Argument:
 def _of_one_bundle(subject: Subject, refutation: dict[str, Any]) -> Argument:
     if "gram" in refutation:
         text = (
-            f"Under each of {plural(sum(map(bool, refutation['gram']['weights'])), 'row')}, the two bounds limit the "
-            "square of the bundle's distance from their middle. But the bundle has a whole number of each "
-            "item, which keeps it away from that middle. The computer adds up these quadratic inequalities "
-            "with weights, and shows in integers that the sum makes a sum of squares negative."
+            f"Under each of {_weighted(refutation['gram']['weights'], 'row')}, the two bounds limit the square "
+            "of the bundle's distance from their middle. But the bundle has a whole number of each item, which "
+            "keeps it away from that middle. The computer adds up these quadratic inequalities with weights, "
+            "and shows in integers that the result makes a sum of squares negative."
         )
         return Argument([Paragraph("Contradiction.", text)])
     if "steps" in refutation:
-        text = f"The computer tries all bundles in {plural(refutation['steps'], 'step')}. None meets these bounds."
-        return Argument([Paragraph("Contradiction.", text)], left=refutation["steps"])
+        steps = refutation["steps"]
+        text = f"The computer tries all bundles in {plural(steps, 'step')}. None meets these bounds."
+        return Argument([Paragraph("Contradiction.", text)], left=steps)
     if "classes" not in refutation:
         return by_clauses(refutation["lrat"], "these bounds")
     text = (
@@ -78,11 +83,17 @@ def _of_all_pairs(subject: Subject, gram: dict[str, Any]) -> Argument:
         "the squares of the differences in its counts."
     )
     total = (
-        f"The computer adds up the bounds of {plural(sum(map(bool, gram['weights'])), 'row')} and of "
-        f"{plural(sum(map(bool, gram['diagonal'])), 'item')}, with weights. The sum says that a quadratic form is "
-        "negative. But its matrix, the Gram matrix, is positive semidefinite, as a check in integers shows."
+        f"The computer adds up the bounds of {_weighted(gram['weights'], 'row')} and of "
+        f"{_weighted(gram['diagonal'], 'item')}, with weights. The sum says that a quadratic form is negative. "
+        "But its matrix, the Gram matrix, is positive semidefinite, as a check in integers shows."
     )
-    return Argument([Paragraph("Rows.", above), Paragraph("Items.", below), Paragraph("Contradiction.", total)])
+    return Argument(
+        [Paragraph("Rows.", above), Paragraph("Items.", below), Paragraph("Contradiction.", total)]
+    )
+
+
+def _weighted(weights: list[int], noun: str) -> str:
+    return plural(sum(map(bool, weights)), noun)
 
 
 def of_family(claim: dict[str, Any], proof: dict[str, Any], depth: int | None) -> Argument:
@@ -133,6 +144,6 @@ def _by_sizes(claim: dict[str, Any], sizes: list[list[dict[str, Any]]]) -> Argum
     for size, cases in enumerate(sizes, 1):
         tried, steps = (sum(len(case[key]) for case in cases) for key in ("allocations", "lrat"))
         left += steps
-        text = f"It takes {plural(len(cases), 'case')}, {plural(tried, 'allocation')} and {plural(steps, 'step')}."
+        text = f"It takes {series(map(plural, (len(cases), tried, steps), ('case', 'allocation', 'step')))}."
         paragraphs.append(Paragraph(f"{plural(size, 'item')}.", text, 1))
     return Argument(paragraphs, left=left)

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import islice, starmap
 from operator import mul, sub
 
 import numpy as np
@@ -41,7 +41,7 @@ class Premises:
 
     def told(self) -> Argument:
         paragraphs = [
-            Paragraph("Rows.", self._rows()),
+            Paragraph("Setting.", self._rows()),
             Paragraph("Symmetry.", self._symmetry()),
             Paragraph("Possible bundles.", self._possible()),
             Paragraph("Clashes.", self._clashes()),
@@ -55,25 +55,28 @@ class Premises:
         items = series(map(prose.name, subject.type_names))
         if max(copies) > 1:
             items += f", which have {series(map(str, copies))} copies"
-        listed = f"Over {items}, {series(self._judgements())}."
-        return sentences(
-            subject.rows_defined(), subject.equal_items(), listed * (prose.length(listed) <= _LONGEST_LIST)
-        )
+        listed = f"Over {items}, {self._judgements()}."
+        return sentences(subject.setting(), listed * (prose.length(listed) <= _LONGEST_LIST))
 
-    def _judgements(self) -> list[str]:
+    def _judgements(self) -> str:
         subject, n = self._subject, self._problem.agents
         if subject.question.fairness.consensus:
-            return [f"the rows are {series(prose.row(row) for row in self._problem.rows if any(row))}"]
-        judged: dict[tuple[int, Row], list[int]] = defaultdict(list)
+            return f"the rows are {series(prose.row(row) for row in self._problem.rows if any(row))}"
+        judged: dict[int, dict[Row, list[int]]] = defaultdict(lambda: defaultdict(list))
         for row, own, other in dict.fromkeys(subject.comparisons()):
             if own in self._representatives:
-                judged[own, row].append(other)
-        clauses, previous = [], None
-        for (own, row), others in judged.items():
-            whom = "the others" if len(others) == n - 1 > 1 else series(map(subject.holder, others))
-            clauses.append(f"{f'{subject.holder(own)} judges ' * (own != previous)}{whom} by {prose.row(row)}")
-            previous = own
-        return ["; ".join(clauses)]
+                judged[own][row].append(other)
+
+        def clause(row: Row, others: list[int]) -> str:
+            whom = prose.bundle((subject.instance._holders[other], 1) for other in others)
+            if len(others) in (1, n - 1):
+                whom = subject.holder(others[0]) if len(others) == 1 else "the others"
+            return f"{whom} by {prose.row(row)}"
+
+        return "; ".join(
+            f"{subject.holder(own)} judges {series(starmap(clause, rows.items()))}"
+            for own, rows in judged.items()
+        )
 
     def _symmetry(self) -> str:
         subject = self._subject
@@ -141,6 +144,11 @@ class Premises:
             "holder has no negative entry.",
             self._shortage(*excluded[0]),
         )
+        size = sum(excluded[0][1])
+        if len(excluded) > 1 and self._only_smaller_than(size):
+            return sentences(
+                constrained, reason, f"Likewise nobody can hold any other {size} items.", self._counted()
+            )
         if len(excluded) > _MOST_EXCLUDED:
             self._whole = False
             return sentences(constrained, reason, self._counted())
@@ -151,15 +159,21 @@ class Premises:
         likewise = f"Likewise {'; '.join(clauses)}." * bool(clauses)
         return sentences(constrained, reason, likewise, self._counted())
 
+    def _only_smaller_than(self, size: int) -> bool:
+        """Whether the bundles that leave enough are just those of fewer items, for every agent."""
+        tree, agents = self._tree, self._representatives
+        if tree.unlisted or sum(tree.bundles[-1]) >= size:
+            return False
+        return all(sum(next(self._excluded(agent))) == size for agent in agents)
+
     def _shortage(self, agent: int, bundle: Row) -> str:
         subject, needs = self._subject, self._needs(agent, bundle)
         left = sum(self._problem.copies) - sum(bundle)
         who = subject.holders(sorted(needs))
         amount = plural(sum(needs.values()), "item") + " in all" * (len(needs) > 1)
-        return (
-            f"If {subject.holder(agent)} held {subject.bundle(bundle)} or more, then {who} would need "
-            f"{amount}, but {'none is' if not left else 'only 1 is' if left == 1 else f'only {left} are'} left."
-        )
+        rest = {0: "none is", 1: "only 1 is"}.get(left, f"only {left:,} are")
+        held = f"{subject.holder(agent)} held {subject.bundle(bundle)} or more"
+        return f"If {held}, then {who} would need {amount}, but {rest} left."
 
     def _counted(self) -> str:
         tree, noun = self._tree, self._subject.noun
@@ -187,7 +201,9 @@ class Premises:
         """The first of the large bundles that clashes with another, and the largest such other."""
         subject, bundles, problem = self._subject, self._tree.bundles, self._problem
         tests = [test for test in subject.comparisons() if test[2] in self._representatives]
-        ordered = [sorted((bundles[b] for b in members(mask)), key=sum, reverse=True) for mask in self._options]
+        ordered = [
+            sorted((bundles[b] for b in members(mask)), key=sum, reverse=True) for mask in self._options
+        ]
         pairs = (
             (row, own, other, ours, theirs)
             for row, own, other in tests
@@ -197,7 +213,9 @@ class Premises:
         )
         for row, own, other, ours, theirs in islice(pairs, _MOST_COMPARED):
             if not problem.accepts(row, ours, theirs, self._c):
-                held = f"{subject.holder(other)} holds {subject.bundle(theirs)} and {subject.holder(own)} holds"
+                held = (
+                    f"{subject.holder(other)} holds {subject.bundle(theirs)} and {subject.holder(own)} holds"
+                )
                 return (
                     f"For example, if {held} {subject.bundle(ours)}, then by {prose.row(row)} the envy of "
                     f"{subject.holder(own)} is {self._envy(row, ours, theirs)}."
@@ -222,17 +240,22 @@ class Premises:
         least: Counter[int] = Counter()  # By a bundle's size, that of the smallest that can be beside it.
         for agent in self._representatives:
             for bundle in members(self._options[agent]):
-                beside = [ours & theirs for ours, theirs in zip(tree.compatible(agent, bundle), self._options)]
+                beside = [
+                    ours & theirs for ours, theirs in zip(tree.compatible(agent, bundle), self._options)
+                ]
                 others = (mask for other, mask in enumerate(beside) if mask and other != agent)
                 smallest = min((sizes[(mask & -mask).bit_length() - 1] for mask in others), default=sizes[-1])
                 least[sizes[bundle]] = min(least.get(sizes[bundle], smallest), smallest)
+        by_need: dict[int, list[str]] = defaultdict(list)
+        for size, smallest in sorted(least.items()):
+            by_need[smallest].append(str(size))
         clauses = [
-            f"of {plural(size, 'item')} with every "
-            + ("empty one" if smallest == 1 else f"one of fewer than {smallest}")
-            for size, smallest in sorted(least.items())
+            f"one of {series(some, 'or')} item{'s' * (some != ['1'])} clashes with "
+            + ("the empty bundle" if smallest == 1 else f"each of fewer than {smallest}")
+            for smallest, some in by_need.items()
             if smallest
         ]
-        return f"Whoever holds them, there is a clash of every possible bundle {series(clauses)}." if clauses else ""
+        return f"Among the possible bundles, whoever holds them, {series(clauses)}." if clauses else ""
 
 
 def _changed(bundle: Row, kind: int, change: int) -> Row:

@@ -78,7 +78,7 @@ def bundle(counts: Iterable[tuple[str, int]]) -> str:
 
     def spelled(names: list[str], times: str) -> list[str]:
         each = zip(names, (count for _, count in entries))
-        return [word for item, k in each for word in ([item] * k if k <= 3 else [f"{k}{times}{item}"])]
+        return [word for item, k in each for word in ([item] * k if k <= 4 else [f"{k}{times}{item}"])]
 
     plain = ", ".join(spelled([printable(item) for item, _ in entries], " x "))
     typeset = r",\allowbreak ".join(spelled([latex.symbol(item) for item, _ in entries], r"\times "))
@@ -125,7 +125,9 @@ def as_text(paragraphs: Sequence[Paragraph]) -> str:
 def as_latex(paragraphs: Sequence[Paragraph], standalone: bool) -> str:
     """It needs no package."""
     body = "\n".join([r"\begingroup\sloppy\parindent=0pt", *map(_typeset, paragraphs), r"\endgroup"])
-    return f"\\documentclass{{article}}\n\\begin{{document}}\n{body}\n\\end{{document}}" if standalone else body
+    return (
+        f"\\documentclass{{article}}\n\\begin{{document}}\n{body}\n\\end{{document}}" if standalone else body
+    )
 
 
 def _typeset(paragraph: Paragraph) -> str:

@@ -28,21 +28,23 @@ _WRAPPED = {
 }
 
 
-def refutation_told(subject: Subject, refutation: Refutation, depth: int | None, around: Argument) -> Iterator[Argument]:
+def refutation_told(
+    subject: Subject, refutation: Refutation, depth: int | None, around: Argument
+) -> Iterator[Argument]:
     """The better ones come later. `around` is what else must fit on the page."""
     for key, words in _WRAPPED.items():
         if key in refutation:
             question = subject.question
             easier = question.without_constraints() if key == "unconstrained" else question.without_values()
             remark = [Paragraph("", words)]
-            inner = refutation_told(replace(subject, question=easier), refutation[key], depth, around.between(remark))
+            inner = refutation_told(
+                replace(subject, question=easier), refutation[key], depth, around.between(remark)
+            )
             yield from (argument.between(remark) for argument in inner)
             return
     yield outlines.of_refutation(subject, refutation)
     if "agent" in refutation and (argument := shares.by_parity(subject, refutation["agent"])):
         yield argument
-        if argument.whole and subject.question.reduced.agents > 4:
-            return
     if tree := _best_tree(subject, refutation):
         yield _tree_told(subject, tree, depth, around)
 
@@ -77,7 +79,10 @@ def _tree_told(subject: Subject, refutation: Refutation, depth: int | None, arou
         else:
             cases = Cases(subject, tree, refutation["supplies"]).told(events, merged)
             split = any(isinstance(event, Case) for event in events)
-            opening = "We rule out one bundle after another, and pass over those whose items are gone."
+            opening = (
+                "We rule out one bundle after another. Each case passes over the bundles that are already "
+                f"ruled out{', under any of their names' * bool(symmetries)}, or whose items are gone."
+            )
             cases = cases.between([Paragraph("Cases.", opening if split else "None are needed.")])
         return replace(cases.between(premises.paragraphs), whole=cases.whole and premises.whole)
 

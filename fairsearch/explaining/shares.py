@@ -6,7 +6,7 @@ from operator import mul
 
 from fairsearch.display.words import plural
 from fairsearch.explaining import prose
-from fairsearch.explaining.prose import Argument, Paragraph, formula, sentences, series
+from fairsearch.explaining.prose import Argument, Paragraph, formula, series
 from fairsearch.explaining.subject import Subject
 from fairsearch.verifier.problem import Row
 from fairsearch.verifier.shares import ShareBound, oriented, share_bounds
@@ -30,10 +30,12 @@ def by_parity(subject: Subject, agent: int) -> Argument | None:
     used = [to_meet[mask] for mask in sums if mask in to_meet] or [*to_meet.values()][:1]
     basis = [tuple(sums[2**k] >> kind & 1 for kind in range(types)) for k in range(size + 1)]
     who = subject.holder(agent)
+    copies = ", with all copies" * (max(subject.question.reduced.copies) > 1)
+    or_all = ", or the set of all items" * (everything in sums and everything not in to_meet)
     sets = (
-        f"Start from the {plural(size + 1, 'set')} {series(map(subject.set_of, basis))}. Take the symmetric "
-        f"difference of any one or more of them. The result is always one of those that {who} must meet"
-        f"{', or the set of all items' * (everything in sums and everything not in to_meet)}."
+        f"Start from the {plural(size + 1, 'set')} {series(map(subject.set_of, basis))}{copies}. The symmetric "
+        f"difference of any one or more of them is a set with such a lower bound{or_all}. So {who} holds an "
+        "item of it."
     )
     contradiction = (
         f"There are {2 ** (size + 1):,} ways to choose some of these sets. But {who} has at most "
@@ -89,7 +91,7 @@ def _told(subject: Subject, agent: int, bounds: Sequence[ShareBound], listed: bo
         layers = tuple(_layers(arcs[bound.row], bound))
         alike[-bound.sign, bound.limit, max(map(abs, bound.row)), layers].append(bound)
     groups = sorted(alike.items())
-    paragraphs = [Paragraph("Rows.", sentences(subject.rows_defined(), subject.equal_items(), _rule(subject)))]
+    paragraphs = [Paragraph("Setting.", subject.setting()), Paragraph("Arcs.", _rule(subject, bounds))]
     for (*_, layers), group in groups[:_MOST_PARAGRAPHS]:
         heading = f"{'Upper' if group[0].sign > 0 else 'Lower'} bound{'s' * (len(group) > 1)}."
         paragraphs.append(Paragraph(heading, _derived(subject, group, layers, listed)))
@@ -99,15 +101,21 @@ def _told(subject: Subject, agent: int, bounds: Sequence[ShareBound], listed: bo
     return Argument(paragraphs, not rest)
 
 
-def _rule(subject: Subject) -> str:
-    i, j, c = formula("i"), formula("j"), subject.question.c
-    excess = "no more than" if not c else f"at most {f'{c} times ' * (c > 1)}the row's largest entry more than"
+def _rule(subject: Subject, bounds: Sequence[ShareBound]) -> str:
+    i, j, d, c = formula("i"), formula("j"), formula("d"), subject.question.c
     signed = any(min(row) < 0 for row, _, _ in subject.comparisons())
-    return sentences(
-        f"Fix a row, and draw an arc from {i} to {j} if {i} judges {j} by it"
-        f"{f', or {j} judges {i} by its negative' * signed}.",
-        f"In a fair allocation, the row then values the bundle of {j} at {excess} that of {i}.",
-        "Here an entry is taken without its sign." * (signed and c > 0),
+    arcs = f"Fix a row, and draw an arc from {i} to {j} if {i} judges {j} by it"
+    arcs += f", or if {j} judges {i} by its negative." if signed else "."
+    if not c:
+        return f"{arcs} The row's value of a bundle can then never rise along an arc."
+    if all(set(bound.row) <= {0, 1} for bound in bounds):
+        return (
+            f"{arcs} Of the items that the row counts, {j} then holds at most {c} more than {i}. Along a "
+            f"path of {d} arcs, the number rises by at most {formula(f'{c} d') if c > 1 else d}."
+        )
+    return (
+        f"{arcs} Along each arc, the row's value of a bundle then rises by at most {f'{c} times ' * (c > 1)}"
+        f"the row's largest {'absolute ' * signed}entry."
     )
 
 
@@ -131,23 +139,25 @@ def _derived(subject: Subject, group: list[ShareBound], layers: Row, listed: boo
     sets = all(set(bound.row) <= {0, 1} for bound in group)
     rows = series(subject.set_of(bound.row) if sets else prose.row(bound.row) for bound in group)
     named = f": {rows}" * ((listed or len(group) == 1) and prose.length(rows) <= _LONGEST_LIST)
+    some = "One row" if len(group) == 1 else f"Each of {len(group):,} rows"
+    if {bound.row for bound in group} <= {row for row, own, _ in subject.comparisons() if own == first.agent}:
+        some += f" of {who}"
     if len(group) == 1 and set(first.row) == {1}:
-        opening, held = f"One row counts all {plural(total, 'item')}.", "items"
+        opening, held = f"{some} counts all {plural(total, 'item')}.", "items"
     elif sets:
-        some = "One row counts" if len(group) == 1 else f"{len(group):,} rows each count"
-        opening, held = f"{some} a set of {amount} items{named}.", "items of the set"
+        opening, held = f"{some} counts a set of {amount} items{named}.", "items of the set"
     else:
-        some = "One row values" if len(group) == 1 else f"{len(group):,} rows each value"
-        opening, held = f"{some} all the items at {amount}{named}.", "in value"
-    way = f"{'to' if sign > 0 else 'from'} {who}"
+        opening, held = f"{some} values all the items at {amount}{named}.", "in value"
     paths = series(
-        f"{plural(count, subject.noun)} {'is' if count == 1 else 'are'} {plural(distance, 'arc')} away"
+        f"{plural(count, subject.noun)} by {plural(distance, 'arc')}"
         for distance, count in enumerate(layers, 1)
     )
+    reach = f"{who} is reached from" if sign > 0 else f"{who} reaches"
     spread = slack * first.distances
     n, relation = problem.agents, "<=" if sign > 0 else ">="
     inequality = f"{n} k {'-' if sign > 0 else '+'} {spread:,} {relation} {total:,}"
+    bound = formula(f"k {relation} {sign * first.limit:,}")
     return (
-        f"{opening} On the paths {way}, {paths}. So if {who} holds {formula('k')} {held}, then adding up all "
-        f"the bundles gives {formula(inequality)}, and hence {formula(f'k {relation} {sign * first.limit:,}')}."
+        f"{opening} Under it, {reach} {paths}. So if {who} holds {formula('k')} {held}, then adding up all "
+        f"the bundles gives {formula(inequality)}, and hence {bound}."
     )

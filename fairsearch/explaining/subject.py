@@ -66,22 +66,26 @@ class Subject:
         ]
         return f"Some items count the same in every comparison, so we write {'; '.join(pairs)}." * bool(pairs)
 
-    def rows_defined(self) -> str:
-        i, j = prose.formula("i"), prose.formula("j")
-        text = (
-            f"{self.noun.capitalize()} {i} judges {j} by a row, which says for each item how much more {i} "
-            f"gains if it holds the item than if {j} does."
+    def setting(self) -> str:
+        i, j, fairness = prose.formula("i"), prose.formula("j"), self.question.fairness
+        rows = (
+            f"Agent {i} judges {j} by a row, which says how much more each item is worth to {i} in its own "
+            f"hands than in those of {j}. We may scale a row."
         )
         if self.instance.groups:
-            text = "A group judges the others by the row of values of each of its members."
-        everyone = "For consensus, every row also judges every other pair of bundles."
-        return prose.sentences(text, everyone * self.question.fairness.consensus, "We may scale a row.")
+            rows = "A group judges the others by each member's row of values, which we may scale."
+        return prose.sentences(
+            f"Suppose that an allocation is {fairness}.",
+            rows,
+            "For consensus, every row also judges every other pair of bundles." * fairness.consensus,
+            self.equal_items(),
+        )
 
     def envy_defined(self) -> str:
         fairness, c = self.question.fairness, self.question.c
         if not c:
             return ""
-        removal = f"whichever {plural(c, 'item') if c > 1 else 'item'} we remove"
+        removal = f"whichever {plural(c, 'item') if c > 1 else 'item'} we remove from the two bundles"
         if not fairness.notion.graded:
             removal = "when we remove some item that adds to it"
         return f"Envy is strong if it remains {removal}."

@@ -1,7 +1,5 @@
 """From the portfolio's bounds to an answer and its certificate."""
 
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -23,6 +21,7 @@ from fairsearch.runtime.workers import call
 from fairsearch.solving.backends.brute import backend as brute
 from fairsearch.solving.bounds import Bounds, ascend
 from fairsearch.solving.question import Question, Verdict
+from fairsearch.solving.reasons import reason
 from fairsearch.verifier.versions import versioned
 
 if TYPE_CHECKING:
@@ -32,8 +31,6 @@ IMPOSSIBLE = "No complete allocation meets the constraints, whether it is fair o
 
 _DEALS = 20
 _QUICK_VALUES = 3_000_000  # Past this, even round-robin has to keep to the time limit.
-_COMPILED_SEARCHES = ("sizes", "tallies")
-_EXPLAINING_SECONDS = 15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,14 +83,10 @@ def decide(
     backend: str = "auto",
     seed: int = 0,
     certify: bool = False,
-    explained: bool = False,
     report: Reporter = silent,
     constraints: "Constraints | None" = None,
 ) -> SolveResult:
-    """`solve`, for callers whose arguments are checked. With `least`, it finds the least c.
-
-    With `explained`, a refutation by search is put into words too, which takes a moment.
-    """
+    """`solve`, for callers whose arguments are checked. With `least`, it finds the least c."""
     goal = None if least else fairness.c
     bounds = Bounds(
         replace(Question.about(instance, fairness, seed, constraints), proved_later=certify), goal
@@ -106,9 +99,8 @@ def decide(
     if bounds.impossible:
         explanation = IMPOSSIBLE
     elif result.status in (Status.NONE, Status.OPTIMAL) and bounds.refuted and not constraints:
-        with suppress(Overdue), optional("the explanation"):
-            for explanation in _explanations(instance, bounds, deadline, explained and not certify):  # noqa: B007
-                pass
+        with optional("the explanation"):
+            explanation = reason(instance, bounds.question.at(bounds.lower - 1), bounds.refuted)
     return replace(result, explanation=explanation, seconds=deadline.elapsed)
 
 
@@ -172,22 +164,6 @@ def _settle_by_name(
     if bounds.goal is None or not BACKENDS[backend].complete:
         _offer_baselines(instance, bounds, deadline)
     run_backend(backend, bounds, deadline, report)
-
-
-def _explanations(instance: Instance, bounds: Bounds, deadline: Deadline, searches: bool) -> Iterator[str]:
-    """The refutation in words, the fuller versions later. That of a search is told only with `searches`."""
-    from fairsearch.solving.explaining.shares import explain
-
-    question, refuted = bounds.question.at(bounds.lower - 1), bounds.refuted
-    assert refuted is not None
-    # Any search may win the race for a counterexample, and its story should not depend on which did.
-    searched = refuted.by == "bundles" or (refuted.by in _COMPILED_SEARCHES and bounds.lower > 1)
-    if refuted.refutation and (argument := explain(question, refuted.refutation, instance)):
-        yield argument
-    elif searches and searched:
-        from fairsearch.solving.explaining.search import explain_search
-
-        yield from explain_search(question, instance._holders, deadline.within(_EXPLAINING_SECONDS))
 
 
 def _offer_baselines(instance: Instance, bounds: Bounds, deadline: Deadline) -> None:

@@ -103,7 +103,7 @@ def solve(
         options: dict[str, Any] = {"backend": backend, "seed": seed, "certify": certify, "report": report}
         options["constraints"] = constraints
         if isinstance(fairness, Fairness):
-            result = decide(loaded, fairness, deadline, least=least, explained=not maximize, **options)
+            result = decide(loaded, fairness, deadline, least=least, **options)
         else:
             from fairsearch.solving.texts.decide import decide_notion
 

@@ -62,9 +62,8 @@ def broken(*_):
     raise OverflowError("too many agents")
 
 
-@pytest.mark.parametrize("step", ["explaining.shares.explain", "explaining.search.Sizes"])
-def test_an_explanation_that_fails_costs_a_warning(step, monkeypatch):
-    monkeypatch.setattr(f"fairsearch.solving.{step}", broken)
+def test_an_explanation_that_fails_costs_a_warning(monkeypatch):
+    monkeypatch.setattr("fairsearch.solving.answer.reason", broken)
     with pytest.warns(InputWarning, match="the explanation failed.* too many agents"):
         result = fairsearch.solve(CYCLE, 1, backend="bundles")
     assert (result.status, result.certified, result.explanation) == ("none", True, None)

@@ -1,0 +1,32 @@
+"""What `solve` says of a refutation, in two or three lines. `explain` gives the argument."""
+
+from fairsearch.model.instance import Instance
+from fairsearch.solving.question import Question, Verdict
+
+_SEARCHES = ("bundles", "sizes", "tallies")
+
+
+def reason(instance: Instance, question: Question, refuted: Verdict) -> str | None:
+    """None where there is nothing to say but the answer."""
+    refutation, fair = refuted.refutation or {}, question.fairness
+    if "agent" in refutation:
+        means = "the rows' Gram matrix" if "gram" in refutation else "the proof"
+        text = (
+            f"Under {fair}, a row cannot value one bundle far above another. So "
+            f"{instance._holders[refutation['agent']]} holds a bundle within certain share bounds, from which "
+            f"{means} gives a contradiction."
+        )
+    elif "gram" in refutation:
+        text = (
+            f"Under {fair}, each row values the bundles nearly equally. The rows' Gram matrix shows that whole "
+            "items cannot be split in that way."
+        )
+    elif "weights" in refutation:
+        text = (
+            f"The conditions for {fair} add up, with weights, to an inequality that whole items cannot meet."
+        )
+    elif refuted.by in _SEARCHES and question.c:
+        text = f"A search through all ways to hand out the items finds none that is {fair}."
+    else:
+        return None
+    return f"{text}\n`fairsearch explain` gives the argument."
