@@ -73,7 +73,7 @@ def _counts(instance: Instance) -> Iterator[Array]:
 def _failure(failure: Failure) -> str:
     parties = [prose.name(party) for party in (failure.agent, failure.towards) if party is not None]
     better = [
-        f", given that {_held(value)} instead"
+        f", as is shown by the allocation in which {_held(value)}"
         for value in failure.witness.values()
         if isinstance(value, dict)
     ]

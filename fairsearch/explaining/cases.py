@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import groupby
-from operator import le, sub
+from operator import le, or_, sub
 
 from fairsearch.display.words import plural
 from fairsearch.explaining.prose import Argument, Paragraph, sentences
@@ -31,8 +32,8 @@ class _View:
 class Cases:
     """Tells one tree once. `supplies` are its weights on the types."""
 
-    def __init__(self, subject: Subject, tree: Tree, supplies: Sequence[Row]) -> None:
-        self._subject, self._tree, self._supplies = subject, tree, supplies
+    def __init__(self, subject: Subject, tree: Tree, supplies: Sequence[Row], symmetric: bool) -> None:
+        self._subject, self._tree, self._supplies, self._symmetric = subject, tree, supplies, symmetric
         self._problem, self._c, _ = subject.question.terms
         self._rows: dict[tuple[int, int], list[Row]] = defaultdict(list)
         for row, own, other in subject.comparisons():
@@ -42,7 +43,16 @@ class Cases:
     def told(self, events: list[Event], merged: bool = False) -> Argument:
         """If `merged`, the cases in a row that are about bundles of one size share a line."""
         view = _View({}, self._tree.first)
-        paragraphs = list(self._merged(events, view) if merged else self._events(events, view, (), ""))
+        if not any(isinstance(event, Case) for event in events):
+            (only,) = self._events(events, view, (), "")
+            paragraphs = [Paragraph("Contradiction.", only.text)]
+        else:
+            opening = (
+                "We rule out one bundle after another. Each case passes over the bundles that are already "
+                f"ruled out{', under any of their names' * self._symmetric}, or whose items are gone."
+            )
+            cases = self._merged(events, view) if merged else self._events(events, view, (), "")
+            paragraphs = [Paragraph("Cases.", opening), *cases]
         return Argument(paragraphs, self._whole and not self._left, self._left)
 
     def _events(self, events: list[Event], view: _View, number: Row, opening: str) -> Iterator[Paragraph]:
@@ -85,14 +95,12 @@ class Cases:
             left = self._leave(sum(case.steps for case in run), what)
             yield Paragraph(heading, f"{who} holds {which} of {plural(size, 'item')}. {left}", 1)
             first = last + 1
-        *earlier, closing = events
-        for event in earlier:
-            view = view.without(event.removed) if isinstance(event, Case) else self._step(event, view)[1]
-        between = len(earlier) - len(cases)
-        self._left += between
-        drawn = f"The computer also draws {plural(between, 'conclusion')} on the way." * bool(between)
-        assert isinstance(closing, Deduced)
-        yield Paragraph("Otherwise.", sentences(drawn, self._step(closing, view)[0]), 1)
+        rest = [event for event in events if not isinstance(event, Case)]
+        if len(rest) > 1:
+            yield Paragraph("Otherwise.", self._leave(len(rest), "the rest"), 1)
+        else:
+            view = view.without(reduce(or_, (case.removed for case in cases)))
+            yield Paragraph("Otherwise.", self._step(rest[0], view)[0], 1)
 
     def _leave(self, steps: int, what: str) -> str:
         self._left += steps
@@ -113,7 +121,7 @@ class Cases:
         if isinstance(event, Forced):
             agent, bundle = event.agent, subject.bundle(self._tree.bundles[event.bundle])
             text = sentences(
-                self._clashes(view, agent, lost[agent]), f"So {subject.holder(agent)} holds {bundle}."
+                self._clashes(view, agent, lost[agent]), f"So {subject.holder(agent)} must hold {bundle}."
             )
             return text, self._holding(view, agent, event.bundle)
         if not all(masks) and event.after is None:

@@ -22,9 +22,10 @@ from fairsearch.verifier.problem import Document
 
 def certificate_told(certificate: Certificate, statement: str, depth: int | None) -> Iterator[Argument]:
     """The better ones come later."""
-    first, *texts = statement.expandtabs().split("\n")
+    first, *texts = statement.expandtabs().split("\n\n")
+    own = (line for text in texts if text.startswith("custom") for line in text.split("\n"))
     claim = [Paragraph("Claim.", prose.quoted(first))]
-    claim += [Paragraph("", prose.quoted(line), 1, verbatim=True) for line in texts if line]
+    claim += [Paragraph("", prose.quoted(line), 1, verbatim=True) for line in own]
     frame = Argument([*claim, _verdict(Argument([], left=10**6))])
     for argument in _proof(certificate, depth, frame):
         yield argument.between(claim, [_verdict(argument)])

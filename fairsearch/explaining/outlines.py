@@ -53,10 +53,10 @@ def of_refutation(subject: Subject, refutation: dict[str, Any]) -> Argument:
 def _of_one_bundle(subject: Subject, refutation: dict[str, Any]) -> Argument:
     if "gram" in refutation:
         text = (
-            f"Under each of {_weighted(refutation['gram']['weights'], 'row')}, the two bounds limit the square "
-            "of the bundle's distance from their middle. But the bundle has a whole number of each item, which "
-            "keeps it away from that middle. The computer adds up these quadratic inequalities with weights, "
-            "and shows in integers that the result makes a sum of squares negative."
+            f"Under each of {_weighted(refutation['gram']['weights'], 'row')}, the two bounds limit the "
+            "square of the bundle's distance from their middle. But the bundle has a whole number of each "
+            "item, which keeps it away from that middle. The computer adds up these quadratic inequalities "
+            "with weights, and shows in integers that the result makes a sum of squares negative."
         )
         return Argument([Paragraph("Contradiction.", text)])
     if "steps" in refutation:
@@ -84,8 +84,8 @@ def _of_all_pairs(subject: Subject, gram: dict[str, Any]) -> Argument:
     )
     total = (
         f"The computer adds up the bounds of {_weighted(gram['weights'], 'row')} and of "
-        f"{_weighted(gram['diagonal'], 'item')}, with weights. The sum says that a quadratic form is negative. "
-        "But its matrix, the Gram matrix, is positive semidefinite, as a check in integers shows."
+        f"{_weighted(gram['diagonal'], 'item')}, with weights. The sum says that a quadratic form is "
+        "negative. But a check in integers shows that its matrix, the Gram matrix, is positive semidefinite."
     )
     return Argument(
         [Paragraph("Rows.", above), Paragraph("Items.", below), Paragraph("Contradiction.", total)]
@@ -119,8 +119,8 @@ def _by_levels(levels: list[str]) -> Argument:
     opening = sentences(
         _SMALLEST,
         "Nor can a part be handed out in the place of a single item, with no more envy whoever holds that.",
-        "The computer lists, by size, the sets of items that have no smaller part of these two kinds.",
-        "Each is itself such a part or has a fair allocation, and the list comes to an end.",
+        "The computer lists, by size, the sets of items, with copies, that have no smaller part like that.",
+        "Each is itself such a part or has a fair allocation, and the list ends.",
     )
     paragraphs, left = [Paragraph("Smallest counterexample.", opening)], 0
     for size, level in enumerate(levels, 1):
@@ -130,7 +130,7 @@ def _by_levels(levels: list[str]) -> Argument:
             f"Of {plural(kinds.total(), 'set')}, {kinds[FREE]:,} can be handed out without envy, and "
             f"{kinds[MERGE]:,} can stand for one item. The other {kinds[KEEP]:,} can be handed out fairly."
         )
-        paragraphs.append(Paragraph(f"{plural(size, 'item')}.", text, 1))
+        paragraphs.append(Paragraph(f"{plural(size, 'item')}.", text if kinds else "No set is left.", 1))
     return Argument(paragraphs, left=left)
 
 

@@ -62,20 +62,22 @@ class Premises:
         subject, n = self._subject, self._problem.agents
         if subject.question.fairness.consensus:
             return f"the rows are {series(prose.row(row) for row in self._problem.rows if any(row))}"
-        judged: dict[int, dict[Row, list[int]]] = defaultdict(lambda: defaultdict(list))
+        judged: dict[tuple[int, Row], list[int]] = defaultdict(list)
         for row, own, other in dict.fromkeys(subject.comparisons()):
             if own in self._representatives:
-                judged[own][row].append(other)
+                judged[own, row].append(other)
+        rows: dict[int, dict[Row, list[Row]]] = defaultdict(lambda: defaultdict(list))
+        for (own, row), others in judged.items():
+            rows[own][tuple(others)].append(row)
 
-        def clause(row: Row, others: list[int]) -> str:
+        def clause(others: Row, some: list[Row]) -> str:
             whom = prose.bundle((subject.instance._holders[other], 1) for other in others)
             if len(others) in (1, n - 1):
                 whom = subject.holder(others[0]) if len(others) == 1 else "the others"
-            return f"{whom} by {prose.row(row)}"
+            return f"{whom} by {series(map(prose.row, some))}"
 
         return "; ".join(
-            f"{subject.holder(own)} judges {series(starmap(clause, rows.items()))}"
-            for own, rows in judged.items()
+            f"{subject.holder(own)} judges {series(starmap(clause, by.items()))}" for own, by in rows.items()
         )
 
     def _symmetry(self) -> str:
@@ -84,13 +86,16 @@ class Premises:
             return ""
         alike = twins(self._problem.agents, self._symmetries)
         classes = [[agent, *rest] for agent, rest in enumerate(alike) if rest and agent < rest[0]]
-        ways = [f"permute {series(map(subject.holder, agents))} in any way" for agents in classes]
+        ways = [
+            f"swap {names}" if len(agents) == 2 else f"permute {names} in any way"
+            for agents, names in ((agents, series(map(subject.holder, agents))) for agents in classes)
+        ]
+        renamings = []
         for agents, types in self._symmetries:
             moves = _cycles(agents, subject.instance._holders), _cycles(types, subject.type_names)
             if moves[1] or any(image not in (agent, *alike[agent]) for agent, image in enumerate(agents)):
-                both = " together with ".join(prose.cycles(cycles) for cycles in moves if cycles)
-                ways.append(f"rename by {both}")
-        how = series(ways, "or")
+                renamings.append("by " + " with ".join(prose.cycles(cycles) for cycles in moves if cycles))
+        how = series([*ways, f"rename {series(renamings, 'or')}"] if renamings else ways, "or")
         if prose.length(how) > _LONGEST_LIST:
             self._whole = False
             how = f"apply any of {plural(len(self._symmetries), 'renaming')} of the {subject.noun}s and items"
@@ -145,9 +150,9 @@ class Premises:
             self._shortage(*excluded[0]),
         )
         size = sum(excluded[0][1])
-        if len(excluded) > 1 and self._only_smaller_than(size):
+        if len({bundle for _, bundle in excluded}) > 1 and self._only_smaller_than(size):
             return sentences(
-                constrained, reason, f"Likewise nobody can hold any other {size} items.", self._counted()
+                constrained, reason, f"Likewise no other bundle can have {size} items.", self._counted()
             )
         if len(excluded) > _MOST_EXCLUDED:
             self._whole = False
@@ -185,13 +190,17 @@ class Premises:
                 f"Each {noun} has {number} of up to {plural(largest, 'item')}. "
                 "All larger bundles count as one further possibility."
             )
-        return f"Each {noun} has {number}, of up to {plural(largest, 'item')}."
+        size = f", of up to {plural(largest, 'item')}" * bool(largest)
+        return f"Each {noun} has {number}{size}."
 
     def _clashes(self) -> str:
         subject, rows = self._subject, [row for row, _, _ in self._subject.comparisons()]
         if not rows:
             return ""
-        rule = f"Two bundles clash if the holder of one {subject.strongly}envies that of the other."
+        several = ", by any of the rows that apply" * bool(
+            subject.instance.groups or subject.question.fairness.consensus
+        )
+        rule = f"Two bundles clash if the holder of one {subject.strongly}envies that of the other{several}."
         if all(set(row) <= {0, 1} for row in rows):
             more = f"at least {self._c + 1} more of the items that its row counts"
             return sentences(subject.envy_defined(), rule, f"Here that means that the other has {more}.")
@@ -235,7 +244,9 @@ class Premises:
     def _sizes_that_clash(self) -> str:
         """The sizes of the bundles that need a partner of some size, whoever the two holders are."""
         tree, sizes = self._tree, [sum(bundle) for bundle in self._tree.bundles]
-        if tree.unlisted or sum(self._options[a].bit_count() for a in self._representatives) > _MOST_COMPARED:
+        if tree.unlisted or self._problem.constraints:
+            return ""
+        if sum(self._options[a].bit_count() for a in self._representatives) > _MOST_COMPARED:
             return ""
         least: Counter[int] = Counter()  # By a bundle's size, that of the smallest that can be beside it.
         for agent in self._representatives:

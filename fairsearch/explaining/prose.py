@@ -34,8 +34,8 @@ class Argument:
     left: int | None = None
 
     @property
-    def fits_page(self) -> bool:
-        return sum(len(_lines(paragraph, _PAGE_WIDTH)) for paragraph in self.paragraphs) <= _PAGE_LINES
+    def pages(self) -> float:
+        return sum(len(_lines(paragraph, _PAGE_WIDTH)) for paragraph in self.paragraphs) / _PAGE_LINES
 
     def between(self, before: Iterable[Paragraph], after: Iterable[Paragraph] = ()) -> "Argument":
         return Argument([*before, *self.paragraphs, *after], self.whole, self.left)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 from fairsearch.display.words import plural
@@ -11,7 +10,7 @@ from fairsearch.explaining import outlines, shares
 from fairsearch.explaining.cases import Cases
 from fairsearch.explaining.premises import Premises
 from fairsearch.explaining.prose import Argument, Paragraph
-from fairsearch.explaining.replay import Case, Event, replay
+from fairsearch.explaining.replay import Event, replay
 from fairsearch.explaining.subject import Subject
 from fairsearch.solving.bundle_index import TooManyBundles
 from fairsearch.solving.trees.prover import grow_tree, largest_listed
@@ -22,6 +21,8 @@ from fairsearch.verifier.trees import Tree, check_tree, unpacked
 Refutation = dict[str, Any]
 
 _MOST_TREE_BYTES = 2**19
+_MOST_READABLE = 200  # Steps.
+_FEW_LINES = 0.2  # Of a page.
 _WRAPPED = {
     "unconstrained": "The proof does without the constraints.",
     "infeasible": "The constraints alone cannot be met, so fairness plays no part.",
@@ -66,7 +67,7 @@ def _best_tree(subject: Subject, refutation: Refutation) -> Refutation | None:
 
 
 def _tree_told(subject: Subject, refutation: Refutation, depth: int | None, around: Argument) -> Argument:
-    """Without a depth, as much as fits on a page."""
+    """Without a depth: all of it if that fits on two pages, and otherwise as much as fits on one."""
     tree = Tree(*subject.question.terms, refutation)
     steps = b"".join(unpacked(part["steps"]) for part in refutation["tree"])
     symmetries = [(tuple(each["agents"]), tuple(each["types"])) for each in refutation["symmetries"]]
@@ -77,27 +78,23 @@ def _tree_told(subject: Subject, refutation: Refutation, depth: int | None, arou
             text = f"The computer goes through the possible bundles in {plural(len(steps), 'step')}."
             cases = Argument([Paragraph("Cases.", f"{text} No choice is free of clashes.")], left=len(steps))
         else:
-            cases = Cases(subject, tree, refutation["supplies"]).told(events, merged)
-            split = any(isinstance(event, Case) for event in events)
-            opening = (
-                "We rule out one bundle after another. Each case passes over the bundles that are already "
-                f"ruled out{', under any of their names' * bool(symmetries)}, or whose items are gone."
-            )
-            cases = cases.between([Paragraph("Cases.", opening if split else "None are needed.")])
+            cases = Cases(subject, tree, refutation["supplies"], bool(symmetries)).told(events, merged)
         return replace(cases.between(premises.paragraphs), whole=cases.whole and premises.whole)
 
-    def fits(argument: Argument) -> bool:
-        return argument.between(around.paragraphs).fits_page
+    def pages(argument: Argument) -> float:
+        return argument.pages + around.pages
 
+    deepest = subject.question.reduced.agents  # Each level of cases settles one more agent's bundle.
     if depth is not None:
         return told(replay(tree, steps, depth))
+    if len(steps) <= _MOST_READABLE and pages(everything := told(replay(tree, steps, deepest))) <= 2:
+        return everything
     first = replay(tree, steps, 1)
-    if not fits(best := told(first)):
-        return merged if fits(merged := told(first, merged=True)) else told(None)
-    for deeper in count(2):
-        if not best.left or deeper > subject.question.reduced.agents:
-            break
-        if not fits(argument := told(replay(tree, steps, deeper))):
+    if pages(best := told(first)) > 1:
+        merged, bare = told(first, merged=True), told(None)
+        return merged if pages(merged) <= max(1, pages(bare) + _FEW_LINES) else bare
+    for deeper in range(2, deepest):
+        if not best.left or pages(argument := told(replay(tree, steps, deeper))) > 1:
             break
         best = argument
     return best

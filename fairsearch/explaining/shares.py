@@ -12,7 +12,7 @@ from fairsearch.verifier.problem import Row
 from fairsearch.verifier.shares import ShareBound, oriented, share_bounds
 from fairsearch.verifier.single import size_limit
 
-_MOST_PARAGRAPHS = 5
+_MOST_PARAGRAPHS = 4
 _LONGEST_LIST = 300  # Characters.
 _MOST_TRIES = 200_000
 
@@ -33,9 +33,9 @@ def by_parity(subject: Subject, agent: int) -> Argument | None:
     copies = ", with all copies" * (max(subject.question.reduced.copies) > 1)
     or_all = ", or the set of all items" * (everything in sums and everything not in to_meet)
     sets = (
-        f"Start from the {plural(size + 1, 'set')} {series(map(subject.set_of, basis))}{copies}. The symmetric "
-        f"difference of any one or more of them is a set with such a lower bound{or_all}. So {who} holds an "
-        "item of it."
+        f"Start from the {plural(size + 1, 'set')} {series(map(subject.set_of, basis))}{copies}. The "
+        f"symmetric difference of any one or more of them is a set with such a lower bound{or_all}. "
+        f"So {who} holds an item of it."
     )
     contradiction = (
         f"There are {2 ** (size + 1):,} ways to choose some of these sets. But {who} has at most "
@@ -90,7 +90,7 @@ def _told(subject: Subject, agent: int, bounds: Sequence[ShareBound], listed: bo
     for bound in bounds:
         layers = tuple(_layers(arcs[bound.row], bound))
         alike[-bound.sign, bound.limit, max(map(abs, bound.row)), layers].append(bound)
-    groups = sorted(alike.items())
+    groups = sorted(alike.items(), key=lambda entry: (len(entry[1]) > 1, entry[0][0], -len(entry[1])))
     paragraphs = [Paragraph("Setting.", subject.setting()), Paragraph("Arcs.", _rule(subject, bounds))]
     for (*_, layers), group in groups[:_MOST_PARAGRAPHS]:
         heading = f"{'Upper' if group[0].sign > 0 else 'Lower'} bound{'s' * (len(group) > 1)}."
@@ -131,7 +131,7 @@ def _layers(arcs: set[tuple[int, int]], bound: ShareBound) -> Iterator[int]:
 def _derived(subject: Subject, group: list[ShareBound], layers: Row, listed: bool) -> str:
     """The arithmetic is that of the row whose total is the least helpful."""
     problem, c, _ = subject.question.terms
-    first, who = group[0], subject.holder(group[0].agent)
+    first, who, k = group[0], subject.holder(group[0].agent), formula("k")
     sign, slack = first.sign, c * max(map(abs, first.row))
     totals = [sum(map(mul, bound.row, problem.copies)) for bound in group]
     total = max(totals) if sign > 0 else min(totals)
@@ -143,11 +143,11 @@ def _derived(subject: Subject, group: list[ShareBound], layers: Row, listed: boo
     if {bound.row for bound in group} <= {row for row, own, _ in subject.comparisons() if own == first.agent}:
         some += f" of {who}"
     if len(group) == 1 and set(first.row) == {1}:
-        opening, held = f"{some} counts all {plural(total, 'item')}.", "items"
+        opening, held = f"{some} counts all {plural(total, 'item')}.", f"holds {k} items"
     elif sets:
-        opening, held = f"{some} counts a set of {amount} items{named}.", "items of the set"
+        opening, held = f"{some} counts a set of {amount} items{named}.", f"holds {k} items of the set"
     else:
-        opening, held = f"{some} values all the items at {amount}{named}.", "in value"
+        opening, held = f"{some} values all the items at {amount}{named}.", f"has a bundle of the value {k}"
     paths = series(
         f"{plural(count, subject.noun)} by {plural(distance, 'arc')}"
         for distance, count in enumerate(layers, 1)
@@ -158,6 +158,6 @@ def _derived(subject: Subject, group: list[ShareBound], layers: Row, listed: boo
     inequality = f"{n} k {'-' if sign > 0 else '+'} {spread:,} {relation} {total:,}"
     bound = formula(f"k {relation} {sign * first.limit:,}")
     return (
-        f"{opening} Under it, {reach} {paths}. So if {who} holds {formula('k')} {held}, then adding up all "
+        f"{opening} Under it, {reach} {paths}. So if {who} {held}, then adding up all "
         f"the bundles gives {formula(inequality)}, and hence {bound}."
     )

@@ -16,11 +16,11 @@ def weighed(subject: Subject, weights: Row, lightest: list[int], total: int) -> 
     slack, counts = total - sum(lightest), set(weights) <= {0, 1}
     if counts and sign < 0 and total < 0 and not any(amounts):
         names = (name for name, weight in zip(subject.type_names, weights) if weight)
-        return f"So nobody can hold {series(map(prose.name, names), 'or')}."
+        return f"Now nobody can hold {series(map(prose.name, names), 'or')}."
     if not counts:
         opening, there = f"If we weigh the items by {prose.row(weights)}, then", "all items weigh"
     else:
-        opening = "So" if all(weights) else f"So of the items in {subject.set_of(weights)},"
+        opening = "Now" if all(weights) else f"Now, of the items in {subject.set_of(weights)},"
         there = "there is" if sign * total == 1 else "there are"
     bounds = _bounds(subject, amounts, "at most" if sign < 0 else "at least", counts)
     sums = f"{opening} {bounds}. That makes {formula(f'{sum(amounts):,}')}"

@@ -10,16 +10,16 @@ def reason(instance: Instance, question: Question, refuted: Verdict) -> str | No
     """None where there is nothing to say but the answer."""
     refutation, fair = refuted.refutation or {}, question.fairness
     if "agent" in refutation:
+        who = instance._holders[refutation["agent"]]
         means = "the rows' Gram matrix" if "gram" in refutation else "the proof"
         text = (
-            f"Under {fair}, a row cannot value one bundle far above another. So "
-            f"{instance._holders[refutation['agent']]} holds a bundle within certain share bounds, from which "
-            f"{means} gives a contradiction."
+            f"Under {fair}, a row cannot value one bundle far above another. So {who} holds a bundle within "
+            f"certain share bounds, from which {means} gives a contradiction."
         )
     elif "gram" in refutation:
         text = (
-            f"Under {fair}, each row values the bundles nearly equally. The rows' Gram matrix shows that whole "
-            "items cannot be split in that way."
+            f"Under {fair}, each row values the bundles nearly equally. The rows' Gram matrix shows that "
+            "whole items cannot be split in that way."
         )
     elif "weights" in refutation:
         text = (
