@@ -79,4 +79,5 @@ def _failure(failure: Failure) -> str:
     ]
     whom = f" for {' towards '.join(parties)}" * bool(parties)
     numbers = f": {prose.formula(failure.comparison)}" if failure.comparison else ""
-    return f"This fails {prose.quoted(failure.place.partition(',')[0])}{whom}{''.join(better[:1])}{numbers}."
+    text, _, line = failure.place.rpartition(", ")
+    return f"This fails {prose.quoted(text or f'at {line}')}{whom}{''.join(better[:1])}{numbers}."

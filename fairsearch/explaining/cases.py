@@ -120,9 +120,8 @@ class Cases:
         lost = self._lost(view, masks)
         if isinstance(event, Forced):
             agent, bundle = event.agent, subject.bundle(self._tree.bundles[event.bundle])
-            text = sentences(
-                self._clashes(view, agent, lost[agent]), f"So {subject.holder(agent)} must hold {bundle}."
-            )
+            clashes = self._clashes(view, agent, lost[agent])
+            text = f"{clashes and f'{clashes} So '}{subject.holder(agent)} must hold {bundle}."
             return text, self._holding(view, agent, event.bundle)
         if not all(masks) and event.after is None:
             agent = min((a for a, mask in enumerate(masks) if not mask), key=lambda a: lost[a].bit_count())

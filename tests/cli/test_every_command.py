@@ -55,6 +55,14 @@ COMMANDS = {
     ),
     "allocations": Command("cycle.json --c 2 --limit 1", "Ann:", "count", hard="cycle.json --c 2"),
     "verify": Command("proof.json", "Valid.", "valid claim"),
+    "explain": Command(
+        "cycle.json --c 1",
+        "Case 1.",
+        "status text complete",
+        hard="proof.json",
+        reads=("{}", "cycle.json --notion {}"),
+        writes={"--out": "out.tex"},
+    ),
     "search": Command(
         f"{FAMILY} --c 0 --items 1",
         "found",
