@@ -3,11 +3,9 @@
 from fairsearch.model.instance import Instance
 from fairsearch.solving.question import Question, Verdict
 
-_SEARCHES = ("bundles", "sizes", "tallies")
-
 
 def reason(instance: Instance, question: Question, refuted: Verdict) -> str | None:
-    """None where there is nothing to say but the answer."""
+    """None if a search has only ruled out EF-0, which surprises nobody."""
     refutation, fair = refuted.refutation or {}, question.fairness
     if "agent" in refutation:
         who = instance._holders[refutation["agent"]]
@@ -25,8 +23,8 @@ def reason(instance: Instance, question: Question, refuted: Verdict) -> str | No
         text = (
             f"The conditions for {fair} add up, with weights, to an inequality that whole items cannot meet."
         )
-    elif refuted.by in _SEARCHES and question.c:
-        text = f"A search through all ways to hand out the items finds none that is {fair}."
+    elif question.c:
+        text = f"An exhaustive search finds that every allocation leaves more envy than {fair} allows."
     else:
         return None
     return f"{text}\n`fairsearch explain` gives the argument."

@@ -111,6 +111,7 @@ def test_disguised_hubs_are_refuted_and_explained(hub):
     result = fairsearch.solve(instance, 1, certify=True)
     assert (result.status, result.decided_by) == ("none", "shares")
     assert f"So {instance.agents[centre]} holds" in result.explanation
+    assert fairsearch.explain(result).complete == (max(hub.copies) < 39)  # Parity needs only one of each set.
     assert fairsearch.verify(result.certificate).valid
 
 
