@@ -26,7 +26,7 @@ def explain(
     apart: options.Apart = None,
     capacity: options.Capacity = None,
     time_limit: options.TimeLimit = None,
-    out: Annotated[str | None, Option(metavar="FILE", help="Write here: .txt or .tex.")] = None,
+    out: Annotated[str | None, Option(metavar="FILE", help="Also write the text here: .txt or .tex.")] = None,
     as_json: options.Json = False,
 ) -> int:
     """Put a checked proof into words."""
@@ -48,7 +48,5 @@ def explain(
             capacity=capacity,
         ),
         lambda result: output.REJECTED if result.status == Status.INVALID else output.exit_code(result),
-        lambda result: output.emit(
-            result, as_json, lambda: f"Wrote {out}." if out and result.statement else result.text
-        ),
+        lambda result: output.emit(result, as_json),
     )

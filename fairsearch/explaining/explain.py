@@ -11,7 +11,7 @@ from fairsearch.formats.sources import certificate_or_instance
 from fairsearch.formats.text import suffix
 from fairsearch.formats.timed import read_within
 from fairsearch.model.arguments import whole
-from fairsearch.model.errors import InputError, LoadTimeout
+from fairsearch.model.errors import InputError, LoadTimeout, Unwritten
 from fairsearch.model.result import Certificate, Result
 from fairsearch.model.status import Status
 from fairsearch.runtime.clock import Deadline
@@ -122,11 +122,19 @@ def explain(
             complete=told[-1].whole,
             steps_left=told[-1].left,
         )
-        if out is not None:
-            write_atomically(out, f"{result.text}\n".encode())
-        return result
+        return result if out is None else _written(result, out)
 
     return interruptible(deadline, work)
+
+
+def _written(result: ExplainResult, out: PathLike) -> ExplainResult:
+    try:
+        write_atomically(out, f"{result.text}\n".encode())
+    except InputError as error:
+        unwritten = Unwritten(str(error))
+        unwritten.result = result
+        raise unwritten from None
+    return result
 
 
 def _unknown(reason: str) -> ExplainResult:
