@@ -49,11 +49,13 @@ class Symmetries:
 
     def _twins(self) -> list[int]:
         leader, types = list(range(self._agents)), np.arange(len(self._copies))
-        outward, inward = self._links.sum(axis=1), self._links.sum(axis=0)
+        outward, inward = (self._links.sum(axis=axis).tolist() for axis in (1, 0))
         for i, j in combinations(range(self._agents), 2):
-            alike = (outward[i] == outward[j]).all() and (inward[i] == inward[j]).all()
-            if leader[i] == i and leader[j] == j and alike and self._holds(self._swap(i, j), types):
-                leader[j] = i
+            if leader[i] == i and leader[j] == j and (outward[i], inward[i]) == (outward[j], inward[j]):
+                swap = self._swap(i, j)
+                # In a circulant all sums agree, and one row is far quicker to test than all comparisons.
+                if np.array_equal(self._links[i], self._links[j, swap]) and self._holds(swap, types):
+                    leader[j] = i
         return [
             sum(1 << j for j, theirs in enumerate(leader) if theirs == ours and j != i)
             for i, ours in enumerate(leader)
