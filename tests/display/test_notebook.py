@@ -59,7 +59,7 @@ class Recording(NotebookClient):
 def test_the_tutorial_runs_and_long_work_shows_its_progress(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
-    facts = "print(answer.c, answer.allocation, refuted.status, verdict.valid, rows.c.max() > 50)"
+    facts = "print(answer.c, answer.allocation, refuted.status, verdict.valid, proof.complete)"
     notebook.cells += [nbformat.v4.new_code_cell(source) for source in (facts, SLOW_CELL)]
     manager = KernelManager(transport="ipc", ip=str(tmp_path / "k"))
     manager.kernel_spec.argv[0] = sys.executable
@@ -73,7 +73,7 @@ def test_the_tutorial_runs_and_long_work_shows_its_progress(tmp_path, monkeypatc
     assert "<b>SolveResult</b>" in shown[0]["text/html"]
     assert ">piano</th>" in shown[1]["text/html"]
     assert any("\n\\begin{tabular}" in data["text/plain"] for data in shown)
-    assert "image/png" in shown[-1]
+    assert sum("image/png" in data for data in shown) == 2 and "image/png" in shown[-1]
 
     lines = [frame["data"]["text/plain"] for frame in client.frames]
     assert any("comparing (0 of 1 jobs done)" in line for line in lines)
