@@ -1,9 +1,11 @@
 """The figure of each method's c beside the optimal c."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 from fairsearch.comparing.rows import CompareResult
@@ -21,7 +23,7 @@ from fairsearch.display.curves import (
 from fairsearch.display.figures import new_figure, picture_bytes, require_picture_path, save_figure
 from fairsearch.display.panels import Panel, panels_of
 from fairsearch.display.words import plural
-from fairsearch.model.errors import InputError
+from fairsearch.model.errors import InputError, warn
 from fairsearch.model.status import Status
 from fairsearch.runtime.files import PathLike
 
@@ -35,6 +37,7 @@ _FURTHER: dict[str, tuple[str, dict[str, Any]]] = {
     "consensus_lower": ("lower bound on any consensus c", {"marker": "2", "markersize": 8, "linestyle": ""}),
 }
 _LARGEST = 10**15
+_MOST_ON_A_LINEAR_AXIS = 50
 _MOST_PANELS = 48
 _MOST_GAPS_NAMED = 3
 _DOTS_IN_AN_INCH = 200
@@ -89,11 +92,22 @@ def _figure(result: CompareResult, panels: list[Panel], curves: list[Curve], tim
             if column == "c":
                 axes.set_title(wrapped(panel.title, inches - 0.4), fontsize=9, **AS_TYPED)
     legend = _legend(figure, result, panels, curves, width)
-    # The legend and long names get room of their own, and take none from the panels.
-    names = max(text.get_window_extent().height for axes in figure.axes for text in axes.get_xticklabels())
-    extra = legend.get_window_extent().height + names * len(heights)
-    figure.set_figheight(sum(heights) + extra / figure.dpi)
+    _make_room(figure, legend, heights)
     return figure
+
+
+def _make_room(figure: Any, legend: Any, heights: list[float]) -> None:
+    """The legend and long names get room of their own, and take none from the panels."""
+    texts = [text for axes in figure.axes for text in (axes.title, *axes.get_xticklabels())]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        names = max(text.get_window_extent().height for text in texts)
+        extra = legend.get_window_extent().height + names * len(heights)
+    figure.set_figheight(sum(heights) + extra / figure.dpi)
+    if any("Glyph" in str(warning.message) for warning in caught):
+        warn(
+            "the font lacks some letters of the names: choose one that has them, as matplotlib's font.family"
+        )
 
 
 def _layout(panels: list[Panel], curves: int) -> tuple[int, float]:
@@ -125,12 +139,21 @@ def _draw_c(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve])
     drawing.curves(curves)
     drawing.failures(curves)
     rows = [row for point in panel.points for row in point.rows]
-    columns = {"upper", *(curve.column for curve in curves)}
-    top = max(1, *(getattr(row, column) or 0 for row in rows for column in columns))
-    axes.set_ylim(-0.05 * top, top * (1.14 if any(row.c is None for row in rows) else 1.05))
-    axes.yaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+    peaks = [max(point.values(c.method, c.column), default=0) for point in panel.points for c in curves]
+    top, spare = (
+        max(1, *peaks, *(row.upper for row in rows)),
+        0.14 if any(r.c is None for r in rows) else 0.05,
+    )
+    if top > _MOST_ON_A_LINEAR_AXIS and 20 * median(peaks) < top:  # One poor method would flatten the others.
+        axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+        axes.set_yticks([0, *(10**k for k in range(len(str(int(top)))))])
+        axes.set_ylim(-0.3, top * (3 * top) ** spare)
+        axes.set_ylabel("c, logarithmic above 1", fontsize=9)
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+        axes.set_ylim(-0.05 * top, top * (1 + spare))
+        axes.set_ylabel("c", fontsize=9)
     axes.yaxis.set_major_formatter("{x:,.0f}")
-    axes.set_ylabel("c", fontsize=9)
 
 
 def _draw_seconds(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve]) -> None:

@@ -14,20 +14,20 @@ from fairsearch.display.words import printable
 
 # Neither dollar signs nor a user's setting for LaTeX may turn a name into something else.
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
-OPTIMUM: dict[str, Any] = {"color": "0.72", "linewidth": 5, "solid_capstyle": "butt", "zorder": 1}
+OPTIMUM: dict[str, Any] = {"color": "0.76", "linewidth": 5, "solid_capstyle": "butt", "zorder": 1}
 BAND: dict[str, Any] = {
     "facecolor": "none",
     "edgecolor": "0.62",
     "hatch": "////",
-    "linewidth": 0,
+    "linewidth": 0.5,
     "zorder": 0,
 }
 FAILURE: dict[str, Any] = {"marker": "x", "markersize": 5, "linestyle": ""}
 
 # Colours that the colour-blind can tell apart. In grey, the markers and the dashes do that.
-_COLOURS = ("#0072B2", "#CC79A7", "#009E73", "#56B4E9", "#D55E00", "#B8860B", "#000000", "#882255", "#332288")
+_COLOURS = ("#0072B2", "#AA4499", "#009E73", "#882255", "#D55E00", "#000000", "#8C6D00", "#332288", "#117733")
 _MARKERS = "oDsP^v<>p*h"
-_DASHES = ((6, 2), (3, 1, 1, 1), (4, 4), (8, 2, 1, 2), (2, 2), (5, 1.5, 1, 1.5, 1, 1.5), (1, 1.5), (9, 4))
+_DASHES = ((5, 1.5), (2, 1, 1, 1), (3, 3), (4, 1.5, 1, 1.5), (2, 2), (1, 1), (3, 1, 1, 1, 1, 1), (3, 1))
 _MARKER_POINTS = 4.5
 _MOST_POINTS_APART = 5.5
 _LINES_APART = 1.7
