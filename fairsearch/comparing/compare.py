@@ -60,7 +60,7 @@ def compare(
             `binary-no-chores` and `hadamard`.
         agents: the families' numbers of agents; by default 5, 9, 17, 25 and 33.
         items: a random family's numbers of items, or multiples of the agents such as "2n", which are rounded
-            up; by default "1.5n".
+            up; by default "1.25n".
         seeds: each gives a run of every method, and an instance of a random family.
         max_value: the size of a random family's values.
         density: the chance that a difference in a random family is not 0.

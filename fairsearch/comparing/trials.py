@@ -24,7 +24,8 @@ from fairsearch.model.values import is_list
 
 DEFAULT_FAMILIES = ("binary-no-chores", "hadamard")
 DEFAULT_AGENTS = (5, 9, 17, 25, 33)  # The paper's instance can be built for each.
-DEFAULT_ITEMS = ("1.5n",)  # From 2n on, a random instance nearly always has an allocation without envy.
+# With n items round-robin cannot miss EF1, and with 2n the optimal c is 0 wherever we could find it.
+DEFAULT_ITEMS = ("1.25n",)
 
 _MULTIPLE = re.compile(r"(\d{1,9}(?:\.\d{1,5})?|\.\d{1,5})?n", re.ASCII)
 
@@ -57,13 +58,9 @@ def _names_instances(given: Mapping[Any, Any]) -> bool:
     """A dict can also be one instance, by agent or as a document. Where it reads as one, it is."""
     if not given or any(isinstance(value, Instance) for value in given.values()):
         return True
-    if has_own_keys(given):
+    if has_own_keys(given) or _loads(given):
         return False
-    if not _loads(given):
-        return any(is_path(value) or _loads(value) for value in given.values())
-    if all(map(_loads, given.values())):
-        warn("the dict was read as one instance, by agent; if it names instances, apply load to each of them")
-    return False
+    return any(is_path(value) or _loads(value) for value in given.values())
 
 
 def _loads(source: Any) -> bool:

@@ -90,7 +90,7 @@ def _figure(result: CompareResult, panels: list[Panel], curves: list[Curve], tim
             draw = _draw_c if column == "c" else _draw_seconds
             draw(axes, PanelDrawing(axes, panel, inches - 0.55), panel, curves)
             if column == "c":
-                axes.set_title(wrapped(panel.title, inches - 0.4), fontsize=9, **AS_TYPED)
+                axes.set_title(wrapped(panel.title, inches - 0.1), fontsize=9, **AS_TYPED)
     legend = _legend(figure, result, panels, curves, width)
     _make_room(figure, legend, heights)
     return figure
@@ -146,8 +146,9 @@ def _draw_c(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve])
     )
     if top > _MOST_ON_A_LINEAR_AXIS and 20 * median(peaks) < top:  # One poor method would flatten the others.
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
-        axes.set_yticks([0, *(10**k for k in range(len(str(int(top)))))])
-        axes.set_ylim(-0.3, top * (3 * top) ** spare)
+        end = top * (3 * top) ** spare
+        axes.set_yticks([0, *(10**k for k in range(len(str(int(end)))))])
+        axes.set_ylim(-0.3, end)
         axes.set_ylabel("c, logarithmic above 1", fontsize=9)
     else:
         axes.yaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))

@@ -27,7 +27,17 @@ FAILURE: dict[str, Any] = {"marker": "x", "markersize": 5, "linestyle": ""}
 # Colours that the colour-blind can tell apart. In grey, the markers and the dashes do that.
 _COLOURS = ("#0072B2", "#AA4499", "#009E73", "#882255", "#D55E00", "#000000", "#8C6D00", "#332288", "#117733")
 _MARKERS = "oDsP^v<>p*h"
-_DASHES = ((5, 1.5), (2, 1, 1, 1), (3, 3), (4, 1.5, 1, 1.5), (2, 2), (1, 1), (3, 1, 1, 1, 1, 1), (3, 1))
+_DASHES = (
+    (5, 1.5),
+    (2, 1, 1, 1),
+    (3, 3),
+    (4, 1.5, 1, 1.5),
+    (2, 2),
+    (1, 1),
+    (3, 1, 1, 1, 1, 1),
+    (3, 1),
+    (1, 2.5),
+)
 _MARKER_POINTS = 4.5
 _MOST_POINTS_APART = 5.5
 _LINES_APART = 1.7
