@@ -102,9 +102,8 @@ def compare(
         if clashing := [name for name in given if given[name]]:
             raise InputError(f"saved rows are read and nothing is run, so leave out {', '.join(clashing)}")
         return _saved_again(read_rows(start), out)
-    if (
-        family is None and isinstance(instances, tuple) and not instances
-    ):  # An empty list is more likely a slip.
+    # An empty list is more likely a slip than a wish for the default sweep.
+    if family is None and isinstance(instances, tuple) and not instances:
         family = DEFAULT_FAMILIES
     cases = [*given_trials(sources, seeds), *family_trials(family, agents, items, seeds, max_value, density)]
     if not cases or not chosen:

@@ -61,7 +61,6 @@ def plot_comparison(
     if path is not None:
         require_picture_path(path)
     result = read_rows(result)
-    result = read_rows(result)
     if not result.rows:
         raise InputError("the comparison has no rows to draw")
     if any(max(row.items, row.agents, row.upper, row.c or 0) > _LARGEST for row in result.rows):
@@ -140,10 +139,8 @@ def _draw_c(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve])
     drawing.failures(curves)
     rows = [row for point in panel.points for row in point.rows]
     peaks = [max(point.values(c.method, c.column), default=0) for point in panel.points for c in curves]
-    top, spare = (
-        max(1, *peaks, *(row.upper for row in rows)),
-        0.14 if any(r.c is None for r in rows) else 0.05,
-    )
+    top = max(1, *peaks, *(row.upper for row in rows))
+    spare = 0.14 if any(row.c is None for row in rows) else 0.05  # The crosses need room.
     if top > _MOST_ON_A_LINEAR_AXIS and 20 * median(peaks) < top:  # One poor method would flatten the others.
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
         end = top * (3 * top) ** spare
@@ -160,9 +157,8 @@ def _draw_c(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve])
 def _draw_seconds(axes: Any, drawing: PanelDrawing, panel: Panel, curves: list[Curve]) -> None:
     drawing.curves([replace(curve, column="seconds") for curve in curves if curve.column == "c"])
     longest = max(row.seconds for point in panel.points for row in point.rows)
-    axes.set_yscale(
-        "symlog", linthresh=0.001, linscale=0.5
-    )  # Times are rounded to milliseconds, and can be 0.
+    # Times are rounded to milliseconds, and can be 0.
+    axes.set_yscale("symlog", linthresh=0.001, linscale=0.5)
     axes.set_ylim(-0.0003, 2 * max(longest, 0.005))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set_ylabel("seconds", fontsize=9)
@@ -218,9 +214,8 @@ def _notes(result: CompareResult, panels: Sequence[Panel]) -> list[str]:
             if short := [method for method in methods if point.seeds(method) != point.seeds()]:
                 gaps.append(f"{', '.join(short)} at {point.name}" + f" ({panel.title})" * bool(panel.title))
     if gaps:
-        more = f"; and at {plural(len(gaps) - _MOST_GAPS_NAMED, 'more point')}" * (
-            len(gaps) > _MOST_GAPS_NAMED
-        )
+        rest = len(gaps) - _MOST_GAPS_NAMED
+        more = f"; and at {plural(rest, 'more point')}" * (rest > 0)
         notes.append(f"Runs are missing for {'; '.join(gaps[:_MOST_GAPS_NAMED])}{more}.")
     if result.status == Status.UNKNOWN:
         notes.append("The comparison did not finish.")
