@@ -150,13 +150,18 @@ def _statement(rule: Rule) -> str:
     return f"{{\\raggedright {BY_SYMMETRY} {' '.join(clauses)}.\\par}}"
 
 
-def instance_latex(instance: Instance, standalone: bool, full: bool = False) -> str:
-    """Tables that each fit a page. With `standalone`, a whole document around them."""
+def instance_latex(instance: Instance, full: bool = False) -> str:
+    """Tables that each fit a page."""
     layout = lay_out(instance) if full else lay_out_briefly(instance)
     parts = [*_tables(layout), *([_statement(layout.rule)] if layout.rule else [])]
-    text = f"% {title(instance)}\n" + "\n\n\\medskip\\noindent\n".join(parts)
-    return (
-        f"\\documentclass{{article}}\n\\begin{{document}}\n\\noindent\n{text}\n\\end{{document}}"
-        if standalone
-        else text
-    )
+    return f"% {title(instance)}\n{joined(parts)}"
+
+
+def joined(blocks: Sequence[str], standalone: bool = False) -> str:
+    """One below the other. With `standalone`, in a whole document."""
+    text = "\n\n\\medskip\\noindent\n".join(blocks)
+    return document(f"\\noindent\n{text}") if standalone else text
+
+
+def document(body: str) -> str:
+    return f"\\documentclass{{article}}\n\\begin{{document}}\n{body}\n\\end{{document}}"

@@ -94,10 +94,3 @@ def _cells(line: str, spans: Sequence[tuple[int, int]]) -> list[str]:
         cells[k] += letter
         place += cell_len(letter)
     return [escape(cell.strip()) for cell in cells]
-
-
-def joined(blocks: Sequence[str], standalone: bool) -> str:
-    text = "\n\n\\medskip\\noindent\n".join(blocks)
-    if standalone:
-        return f"\\documentclass{{article}}\n\\begin{{document}}\n\\noindent\n{text}\n\\end{{document}}"
-    return text

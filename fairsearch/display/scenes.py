@@ -5,8 +5,8 @@ from typing import Any
 
 from fairsearch.analysis.check import check
 from fairsearch.display.figures import save_figure
-from fairsearch.display.latex import escape, instance_latex
-from fairsearch.display.latex_results import allocation_latex, joined
+from fairsearch.display.latex import escape, instance_latex, joined
+from fairsearch.display.latex_results import allocation_latex
 from fairsearch.display.pictures import envy_picture, instance_picture
 from fairsearch.display.text import allocation_table, envy_table, instance_table
 from fairsearch.display.words import printable
@@ -34,7 +34,7 @@ def rendered(scene: Scene, latex: bool, standalone: bool, full: bool, picture: P
     if scene.allocation is None or scene.both:
         if instance._tables.size > _MOST_VALUES:
             raise InputError(f"an instance of more than {_MOST_VALUES:,} values is too large to show")
-        blocks.append(instance_latex(instance, False, full) if latex else instance_table(instance, full))
+        blocks.append(instance_latex(instance, full) if latex else instance_table(instance, full))
     elif full:
         raise InputError("full is for an instance, and here only an allocation is shown")
     if scene.remark:

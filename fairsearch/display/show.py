@@ -5,7 +5,8 @@ from typing import Any
 
 from fairsearch.constructions.catalogue import CatalogueEntry, catalogue
 from fairsearch.display.figures import require_picture_path
-from fairsearch.display.latex_results import joined, words_latex
+from fairsearch.display.latex import joined
+from fairsearch.display.latex_results import words_latex
 from fairsearch.display.scenes import Scene, rendered
 from fairsearch.display.sentences.results import in_words
 from fairsearch.formats.instances import load
