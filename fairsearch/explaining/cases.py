@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
-from operator import le, or_, sub
+from operator import le, or_
 
 from fairsearch.display.words import plural
-from fairsearch.explaining.prose import Argument, Paragraph, sentences
+from fairsearch.explaining.prose import Argument, Paragraph, sentences, series
 from fairsearch.explaining.replay import Case, Deduced, Event, Forced, members
 from fairsearch.explaining.subject import Subject
 from fairsearch.explaining.supplies import weighed
@@ -59,12 +59,20 @@ class Cases:
         heading, words, cases = f"Case {_dotted(number)}." if number else "", [opening], 0
         level = max(1, len(number))
         for event in events:
+            gone = not isinstance(event, Deduced) and not self._fits(view, event.agent, event.bundle)
+            if isinstance(event, Forced) and gone:
+                lost = self._lost(view, self._tree.masks(event.table))
+                words.append(self._nothing_left(view, event.agent, lost[event.agent]))
+                break
             if isinstance(event, Case):
+                if gone and (number or not self._symmetric):  # Or else its other names still need it.
+                    continue
                 if any(words):
                     yield Paragraph(heading, sentences(*words), level)
                 cases += 1
                 yield from self._case(event, view, (*number, cases))
-                heading, level, view = "Otherwise.", len(number) + 1, view.without(event.removed)
+                heading, level = "Otherwise.", len(number) + 1
+                view = view.without(event.removed if number else self._tree.orbit(event.agent, event.bundle))
                 words = [self._twins(event) if number else ""]
             else:
                 step, view = self._step(event, view)
@@ -74,7 +82,9 @@ class Cases:
     def _case(self, case: Case, view: _View, number: Row) -> Iterator[Paragraph]:
         subject, bundle = self._subject, self._tree.bundles[case.bundle]
         opening = f"{subject.holder(case.agent)} holds {subject.bundle(bundle)}."
-        if case.events is None:
+        if not self._fits(view, case.agent, case.bundle):
+            yield Paragraph(f"Case {_dotted(number)}.", f"{opening} But some of that is gone.", len(number))
+        elif case.events is None:
             text = f"{opening} {self._leave(case.steps, 'it')}"
             yield Paragraph(f"Case {_dotted(number)}.", text, len(number))
         else:
@@ -88,8 +98,10 @@ class Cases:
         for size, group in groupby(cases, lambda case: sum(self._tree.bundles[case.bundle])):
             run = list(group)
             agents, last = sorted({case.agent for case in run}), first + len(run) - 1
-            who = "One of " * (len(agents) > 1) + subject.holders(agents)
+            who = subject.holders(agents)
             heading, which, what = f"Cases {first} to {last}.", f"one of {len(run):,} bundles", "them"
+            if len(agents) > 1:  # Two agents may be tried with one bundle, and need not be with the same.
+                who, which = f"In each, one of {who}", "a certain bundle"
             if len(run) == 1:
                 heading, which, what = f"Case {first}.", "a certain bundle", "it"
             left = self._leave(sum(case.steps for case in run), what)
@@ -108,7 +120,11 @@ class Cases:
 
     def _twins(self, case: Case) -> str:
         others = [a for a, mask in enumerate(self._tree.masks(case.removed)) if mask and a != case.agent]
-        return f"By symmetry, {self._subject.holders(others)} cannot hold that either." if others else ""
+        if not others:
+            return ""
+        who, bundle = series(map(self._subject.holder, others)), self._tree.bundles[case.bundle]
+        what = f"hold {self._subject.bundle(bundle)}" if any(bundle) else "be left with nothing"
+        return f"By symmetry, {who} cannot {what} either."
 
     def _holding(self, view: _View, agent: int, bundle: int) -> _View:
         masks = self._tree.masks(view.open)
@@ -125,18 +141,28 @@ class Cases:
             return text, self._holding(view, agent, event.bundle)
         if not all(masks) and event.after is None:
             agent = min((a for a, mask in enumerate(masks) if not mask), key=lambda a: lost[a].bit_count())
-            closing = f"No bundle is left for {subject.holder(agent)}."
-            return sentences(self._clashes(view, agent, lost[agent]), closing), view
+            return self._nothing_left(view, agent, lost[agent]), view
+        if event.after == event.table:  # A valid tree may have a step that changes nothing.
+            return "", view
         if event.step == DEAL:
             self._left += 1
             return "The computer deals out the other items in every way, and always finds a clash.", view
         return self._count(event, view, masks, lost)
 
+    def _nothing_left(self, view: _View, agent: int, lost: int) -> str:
+        closing = f"No bundle is left for {self._subject.holder(agent)}."
+        return sentences(self._clashes(view, agent, lost), closing)
+
+    def _free(self, view: _View) -> Row:
+        return tuple(copies - sum(held) for copies, *held in zip(self._problem.copies, *view.held.values()))
+
+    def _fits(self, view: _View, agent: int, bundle: int) -> bool:
+        """The tree compares bundles in pairs, so it may try one whose items several others have taken."""
+        return agent in view.held or all(map(le, self._tree.bundles[bundle], self._free(view)))
+
     def _lost(self, view: _View, masks: list[int]) -> list[int]:
         """Each agent's options that are gone by a clash, of which the reader has yet to be told."""
-        bundles, free = self._tree.bundles, self._problem.copies
-        for bundle in view.held.values():
-            free = tuple(map(sub, free, bundle))
+        bundles, free = self._tree.bundles, self._free(view)
         return [
             sum(1 << b for b in members(known & ~mask) if all(map(le, bundles[b], free)))
             for known, mask in zip(self._tree.masks(view.open), masks)
@@ -184,7 +210,12 @@ class Cases:
             reasons = [f"Clashes rule out {sum(map(int.bit_count, lighter)):,} further choices."]
         else:
             reasons = [self._clashes(view, agent, mask) for agent, mask in enumerate(lighter)]
-        view = view.without(self._tree.table(lighter) | event.table & ~(event.after or 0))
+        slack = supply.total - sum(lightest)
+        heavier = [
+            sum(1 << b for b in members(mask) if supply.amounts[b] > least + slack)
+            for mask, least in zip(self._tree.masks(view.open), lightest)
+        ]
+        view = view.without(self._tree.table(lighter) | self._tree.table(heavier))
         return sentences(*reasons, weighed(self._subject, weights, lightest, supply.total)), view
 
 

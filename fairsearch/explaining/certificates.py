@@ -33,7 +33,8 @@ def certificate_told(certificate: Certificate, statement: str, depth: int | None
 
 def _verdict(argument: Argument) -> Paragraph:
     if argument.whole:
-        return Paragraph("", "The argument is complete, and the verifier has checked the claim.")
+        opening = "But for that allocation, the" if argument.unlisted else "The"
+        return Paragraph("", f"{opening} argument is complete, and the verifier has checked the claim.")
     left = f"{plural(argument.left, 'step')}" if argument.left else "the details"
     return Paragraph(
         "", f"This outline leaves {left} to the computer. The verifier has checked the whole proof."
@@ -52,15 +53,19 @@ def _proof(certificate: Certificate, depth: int | None, frame: Argument) -> Iter
         return
     fairness = Fairness.checked(claim["c"], claim["consensus"], claim.get("notion", "ef"))
     if "refutation" not in proof:
-        yield allocations.fair_allocation(proof["allocation"], str(fairness))
+        yield allocations.fair_allocation(proof["allocation"], _as_asked(str(fairness), constraints))
         return
-    shown: list[Paragraph] = []
+    shown = Argument([])
     if claim["kind"] == "optimal":
-        reached, fairness = fairness, fairness.at(fairness.c - 1)
-        shown = allocations.fair_allocation(proof["allocation"], str(reached), str(fairness)).paragraphs
+        reached, fairness = _as_asked(str(fairness), constraints), fairness.at(fairness.c - 1)
+        shown = allocations.fair_allocation(proof["allocation"], reached, str(fairness))
     subject = _subject(certificate, instance, fairness, constraints)
-    for argument in refutation_told(subject, proof["refutation"], depth, frame.between(shown)):
-        yield argument.between(shown)
+    for argument in refutation_told(subject, proof["refutation"], depth, frame.between(shown.paragraphs)):
+        yield replace(argument.between(shown.paragraphs), unlisted=shown.unlisted)
+
+
+def _as_asked(fair: str, constraints: Constraints | None) -> str:
+    return fair + " and meets the constraints" * bool(constraints)
 
 
 def _of_text(
@@ -73,7 +78,8 @@ def _of_text(
     notion, proof = claimed(certificate["claim"]), certificate["proof"]
     refutation: dict[str, Any] = proof.get("refutation", {})
     if not refutation:
-        yield allocations.fair_allocation(proof["allocation"], "as the notion asks")
+        fair = _as_asked("as the notion asks", constraints)
+        yield allocations.meeting_allocation(instance, proof["allocation"], notion, fair)
     elif "infeasible" in refutation:
         yield from refutation_told(
             _subject(certificate, instance, Fairness(0), constraints), refutation, depth, frame

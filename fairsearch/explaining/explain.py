@@ -120,7 +120,7 @@ def explain(
             text=render(told[-1].paragraphs),
             statement=verdict.words,
             complete=told[-1].whole,
-            steps_left=told[-1].left,
+            steps_left=0 if told[-1].whole else told[-1].left or None,
         )
         return result if out is None else _written(result, out)
 

@@ -11,9 +11,10 @@ from fairsearch.verifier.irreducible import FREE, KEEP, MERGE
 from fairsearch.verifier.trees import unpacked
 
 _SMALLEST = (
-    "Take a counterexample with as few items as possible. No part of its items can be handed out without any "
-    "envy, because the rest has a fair allocation, and the two together would be fair."
+    "Take a counterexample with as few items as possible. No nonempty part of its items can be handed out "
+    "without envy, because the rest has a fair allocation, and the two together would be fair."
 )
+_FATES = {FREE: "be handed out without envy", MERGE: "stand for one item", KEEP: "be handed out fairly"}
 
 
 def by_clauses(lines: list[Any], what: str) -> Argument:
@@ -75,21 +76,22 @@ def _of_one_bundle(subject: Subject, refutation: dict[str, Any]) -> Argument:
 def _of_all_pairs(subject: Subject, gram: dict[str, Any]) -> Argument:
     n, c = subject.question.reduced.agents, subject.question.c
     above = (
-        f"For consensus, a row's values of the {n} bundles lie within {c} times its largest entry of each "
-        "other. That bounds the sum of the squares of their differences, over all pairs of bundles."
+        f"For consensus, a row's values of any two of the {n} bundles differ by at most {c} times its "
+        "largest absolute entry. That bounds the sum of the squares of these differences, over all pairs."
     )
     below = (
-        f"Items are whole, so the bundles differ in every item whose copies {n} does not divide. That bounds "
-        "the squares of the differences in its counts."
+        f"Items are whole, so if an item's number of copies is no multiple of {n}, the bundles differ in it. "
+        "That bounds the sum of the squares of the differences in its counts from below."
     )
+    if min(gram["diagonal"], default=0) < 0:
+        below += " That sum is also bounded from above, since it is greatest if one bundle has every copy."
     total = (
         f"The computer adds up the bounds of {_weighted(gram['weights'], 'row')} and of "
         f"{_weighted(gram['diagonal'], 'item')}, with weights. The sum says that a quadratic form is "
         "negative. But a check in integers shows that its matrix, the Gram matrix, is positive semidefinite."
     )
-    return Argument(
-        [Paragraph("Rows.", above), Paragraph("Items.", below), Paragraph("Contradiction.", total)]
-    )
+    told = [("Setting.", subject.setting()), ("Rows.", above), ("Items.", below), ("Contradiction.", total)]
+    return Argument([Paragraph(*each) for each in told])
 
 
 def _weighted(weights: list[int], noun: str) -> str:
@@ -118,7 +120,8 @@ def _by_counting(steps: list[dict[str, Any]]) -> Argument:
 def _by_levels(levels: list[str]) -> Argument:
     opening = sentences(
         _SMALLEST,
-        "Nor can a part be handed out in the place of a single item, with no more envy whoever holds that.",
+        "Nor can several of its items stand for a single item, so that they can be handed out with no more "
+        "envy than that item causes, whoever holds it.",
         "The computer lists, by size, the sets of items, with copies, that have no smaller part like that.",
         "Each is itself such a part or has a fair allocation, and the list ends.",
     )
@@ -126,11 +129,9 @@ def _by_levels(levels: list[str]) -> Argument:
     for size, level in enumerate(levels, 1):
         kinds = Counter(word[0] for word in level.split())
         left += kinds.total()
-        text = (
-            f"Of {plural(kinds.total(), 'set')}, {kinds[FREE]:,} can be handed out without envy, and "
-            f"{kinds[MERGE]:,} can stand for one item. The other {kinds[KEEP]:,} can be handed out fairly."
-        )
-        paragraphs.append(Paragraph(f"{plural(size, 'item')}.", text if kinds else "No set is left.", 1))
+        fates = [f"{kinds[kind]:,} can {fate}" for kind, fate in _FATES.items() if kinds[kind]]
+        text = f"Of {plural(kinds.total(), 'set')}, {series(fates)}." if kinds else "No set is left."
+        paragraphs.append(Paragraph(f"{plural(size, 'item')}.", text, 1))
     return Argument(paragraphs, left=left)
 
 

@@ -49,14 +49,17 @@ class Premises:
         return Argument([paragraph for paragraph in paragraphs if paragraph.text], self._whole)
 
     def _rows(self) -> str:
-        subject, copies = self._subject, self._problem.copies
+        subject, n = self._subject, self._problem.agents
         if not any(subject.comparisons()):
             return subject.equal_items()
-        items = series(map(prose.name, subject.type_names))
-        if max(copies) > 1:
-            items += f", which have {series(map(str, copies))} copies"
-        listed = f"Over {items}, {self._judgements()}."
-        return sentences(subject.setting(), listed * (prose.length(listed) <= _LONGEST_LIST))
+        listed = f"Over {subject.order()}, {self._judgements()}."
+        if prose.length(listed) > _LONGEST_LIST:
+            return sentences(subject.setting(), subject.entries())
+        if subject.question.fairness.consensus:
+            return sentences(subject.setting(), listed)
+        zeros = len({(own, other) for _, own, other in subject.comparisons()}) < n * (n - 1)
+        ways = ["follow by the symmetry below"] * (len(self._representatives) < n) + ["are zero"] * zeros
+        return sentences(subject.setting(), listed, f"The other rows {' or '.join(ways)}." * bool(ways))
 
     def _judgements(self) -> str:
         subject, n = self._subject, self._problem.agents
@@ -146,7 +149,7 @@ class Premises:
             return sentences(constrained, self._counted())
         reason = sentences(
             f"A bundle must{' also' * bool(constrained)} leave enough items for those whose row towards its "
-            "holder has no negative entry.",
+            "holder has no negative entry, even if each item were worth that row's largest entry.",
             self._shortage(*excluded[0]),
         )
         size = sum(excluded[0][1])
@@ -178,7 +181,7 @@ class Premises:
         amount = plural(sum(needs.values()), "item") + " in all" * (len(needs) > 1)
         rest = {0: "none is", 1: "only 1 is"}.get(left, f"only {left:,} are")
         held = f"{subject.holder(agent)} held {subject.bundle(bundle)} or more"
-        return f"If {held}, then {who} would need {amount}, but {rest} left."
+        return f"If {held}, then {who} would need at least {amount}, but {rest} left."
 
     def _counted(self) -> str:
         tree, noun = self._tree, self._subject.noun
@@ -188,7 +191,8 @@ class Premises:
         if tree.unlisted:
             return (
                 f"Each {noun} has {number} of up to {plural(largest, 'item')}. "
-                "All larger bundles count as one further possibility."
+                "All larger bundles count as one further possibility, so a single step may be a search "
+                "that deals out the remaining items."
             )
         size = f", of up to {plural(largest, 'item')}" * bool(largest)
         return f"Each {noun} has {number}{size}."
@@ -202,7 +206,7 @@ class Premises:
         )
         rule = f"Two bundles clash if the holder of one {subject.strongly}envies that of the other{several}."
         if all(set(row) <= {0, 1} for row in rows):
-            more = f"at least {self._c + 1} more of the items that its row counts"
+            more = f"at least {self._c + 1} more of the items that the row counts"
             return sentences(subject.envy_defined(), rule, f"Here that means that the other has {more}.")
         return sentences(subject.envy_defined(), rule, self._example(), self._sizes_that_clash())
 
@@ -261,8 +265,8 @@ class Premises:
         for size, smallest in sorted(least.items()):
             by_need[smallest].append(str(size))
         clauses = [
-            f"one of {series(some, 'or')} item{'s' * (some != ['1'])} clashes with "
-            + ("the empty bundle" if smallest == 1 else f"each of fewer than {smallest}")
+            f"any with {series(some, 'or')} item{'s' * (some != ['1'])} clashes with "
+            + ("the empty bundle" if smallest == 1 else f"any that has fewer than {smallest}")
             for smallest, some in by_need.items()
             if smallest
         ]

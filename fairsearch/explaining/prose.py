@@ -6,7 +6,7 @@ A name or a formula stands in a sentence in both forms, between control characte
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fairsearch.display import latex
@@ -15,6 +15,7 @@ from fairsearch.display.words import printable
 _BOTH = re.compile("\0(.*?)\1(.*?)\2")
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "*": r"\cdot"}
 _WIDTH = 100
+_LONGEST_TEX_LINE = 5_000  # TeX gives up on a line that does not fit its buffer.
 _PAGE_WIDTH, _PAGE_LINES = 78, 42  # Of LaTeX's article class, less the space between paragraphs.
 
 
@@ -27,18 +28,22 @@ class Paragraph(NamedTuple):
 
 @dataclass(frozen=True)
 class Argument:
-    """It is `whole` if a reader can check all of it by hand. Else `left` may count the computer's steps."""
+    """It is `whole` if a reader can check all of it by hand. Else `left` may count the computer's steps.
+
+    One that is `unlisted` leaves out a fair allocation, and may be whole but for that.
+    """
 
     paragraphs: list[Paragraph]
     whole: bool = False
     left: int | None = None
+    unlisted: bool = False
 
     @property
     def pages(self) -> float:
         return sum(len(_lines(paragraph, _PAGE_WIDTH)) for paragraph in self.paragraphs) / _PAGE_LINES
 
     def between(self, before: Iterable[Paragraph], after: Iterable[Paragraph] = ()) -> "Argument":
-        return Argument([*before, *self.paragraphs, *after], self.whole, self.left)
+        return replace(self, paragraphs=[*before, *self.paragraphs, *after])
 
 
 def _both(plain: str, typeset: str) -> str:
@@ -136,4 +141,4 @@ def _typeset(paragraph: Paragraph) -> str:
         text = "\\raggedright\\footnotesize\\ttfamily\\mbox{}" + re.sub("(?<= ) ", "~", text)
     heading = f"\\textbf{{{paragraph.heading}}} " * bool(paragraph.heading)
     start = f"\\leftskip={min(paragraph.level, 12)}em " if paragraph.level else r"\smallskip "
-    return f"{{{start}{heading}{text}\\par}}"
+    return re.sub(f"(.{{{_LONGEST_TEX_LINE}}}[^ ]*) ", "\\1\n", f"{{{start}{heading}{text}\\par}}")

@@ -76,7 +76,9 @@ def _tree_told(subject: Subject, refutation: Refutation, depth: int | None, arou
     def told(events: list[Event] | None, merged: bool = False) -> Argument:
         if events is None:
             text = f"The computer goes through the possible bundles in {plural(len(steps), 'step')}."
-            cases = Argument([Paragraph("Cases.", f"{text} No choice is free of clashes.")], left=len(steps))
+            without = " without a clash" * any(subject.comparisons())
+            text += f" No choice of them hands out all the items{without}."
+            cases = Argument([Paragraph("Cases.", text)], left=len(steps))
         else:
             cases = Cases(subject, tree, refutation["supplies"], bool(symmetries)).told(events, merged)
         return replace(cases.between(premises.paragraphs), whole=cases.whole and premises.whole)

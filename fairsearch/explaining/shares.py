@@ -32,13 +32,19 @@ def by_parity(subject: Subject, agent: int) -> Argument | None:
     who = subject.holder(agent)
     copies = ", with all copies" * (max(subject.question.reduced.copies) > 1)
     or_all = ", or the set of all items" * (everything in sums and everything not in to_meet)
+    if max(limiting.row) > 1:
+        few = f"Each item is worth at least {min(limiting.row):,} in the upper bound, so {who}"
+    else:
+        few = f"But {who}"
+    weighted = any(max(bound.row) > 1 for bound in used)
+    bounded = "the set of positive entries of a row" if weighted else "a set"
     sets = (
         f"Start from the {plural(size + 1, 'set')} {series(map(subject.set_of, basis))}{copies}. The "
-        f"symmetric difference of any one or more of them is a set with such a lower bound{or_all}. "
+        f"symmetric difference of any one or more of them is {bounded} with such a lower bound{or_all}. "
         f"So {who} holds an item of it."
     )
     contradiction = (
-        f"There are {2 ** (size + 1):,} ways to choose some of these sets. But {who} has at most "
+        f"There are {2 ** (size + 1):,} ways to choose some of these sets. {few} has at most "
         f"{plural(size, 'item')}, so its bundle has at most {plural(2**size, 'subset')}. Hence two choices "
         "have symmetric differences that meet the bundle in the same items. The sets that are in just one "
         "of the two choices then have a symmetric difference that misses the bundle, which cannot be."
@@ -91,7 +97,9 @@ def _told(subject: Subject, agent: int, bounds: Sequence[ShareBound], listed: bo
         layers = tuple(_layers(arcs[bound.row], bound))
         alike[-bound.sign, bound.limit, max(map(abs, bound.row)), layers].append(bound)
     groups = sorted(alike.items(), key=lambda entry: (len(entry[1]) > 1, entry[0][0], -len(entry[1])))
-    paragraphs = [Paragraph("Setting.", subject.setting()), Paragraph("Arcs.", _rule(subject, bounds))]
+    quoting = any(not set(bound.row) <= {0, 1} for bound in bounds)
+    setting = prose.sentences(subject.setting(), subject.entries() if quoting else "")
+    paragraphs = [Paragraph("Setting.", setting), Paragraph("Arcs.", _rule(subject, bounds))]
     for (*_, layers), group in groups[:_MOST_PARAGRAPHS]:
         heading = f"{'Upper' if group[0].sign > 0 else 'Lower'} bound{'s' * (len(group) > 1)}."
         paragraphs.append(Paragraph(heading, _derived(subject, group, layers, listed)))
@@ -147,7 +155,10 @@ def _derived(subject: Subject, group: list[ShareBound], layers: Row, listed: boo
     elif sets:
         opening, held = f"{some} counts a set of {amount} items{named}.", f"holds {k} items of the set"
     else:
-        opening, held = f"{some} values all the items at {amount}{named}.", f"has a bundle of the value {k}"
+        opening, held = (
+            f"{some} values all the items together at {amount}{named}.",
+            f"has a bundle of the value {k}",
+        )
     paths = series(
         f"{plural(count, subject.noun)} by {plural(distance, 'arc')}"
         for distance, count in enumerate(layers, 1)

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from fairsearch.display.words import plural
 from fairsearch.explaining import prose
 from fairsearch.model.instance import Instance
 from fairsearch.solving.question import Question
 from fairsearch.verifier.problem import Row
 
 _MOST_NAMED = 12
+_LONGEST_ORDER = 200  # Characters.
 
 
 @dataclass(frozen=True)
@@ -59,12 +59,28 @@ class Subject:
         items = self.instance.items
         alike = [members for members in self.question.reduced.members if len(members) > 1]
         if sum(map(len, alike)) > 2 * _MOST_NAMED:
-            return "Items that count the same in every comparison go by the name of the first of them."
+            unless = ", unless a constraint names them" * bool(self.question.constraints)
+            return f"Items that count the same in every comparison go by the first one's name{unless}."
         pairs = [
             f"{prose.name(items[first])} also for {prose.series(prose.name(items[x]) for x in rest)}"
             for first, *rest in alike
         ]
         return f"Some items count the same in every comparison, so we write {'; '.join(pairs)}." * bool(pairs)
+
+    def order(self) -> str:
+        """What the entries of a row stand for."""
+        items, copies = prose.series(map(prose.name, self.type_names)), self.question.reduced.copies
+        if max(copies) > 1:
+            items += (
+                f", which {'has' if len(copies) == 1 else 'have'} {prose.series(map(str, copies))} copies"
+            )
+        return items
+
+    def entries(self) -> str:
+        """For a text that quotes some rows, and has no room for all."""
+        if prose.length(order := self.order()) <= _LONGEST_ORDER:
+            return f"The entries of a row are for {order}."
+        return "A row has one entry for each name of an item that has copies, in the order of the instance."
 
     def setting(self) -> str:
         i, j, fairness = prose.formula("i"), prose.formula("j"), self.question.fairness
@@ -85,7 +101,9 @@ class Subject:
         fairness, c = self.question.fairness, self.question.c
         if not c:
             return ""
-        removal = f"whichever {plural(c, 'item') if c > 1 else 'item'} we remove from the two bundles"
+        removal = "whichever item we remove from the two bundles"
+        if c > 1:
+            removal = f"whichever items we remove from the two bundles, up to {c:,} in all"
         if not fairness.notion.graded:
             removal = "when we remove some item that adds to it"
         return f"Envy is strong if it remains {removal}."

@@ -134,6 +134,40 @@ def test_a_text_gets_every_allocation_with_its_failure():
 
 
 @pytest.mark.parametrize(
+    ("notion", "said"),
+    [
+        ("ef or prop", "This fails ef for a2 towards a1: 0 < 4. It fails prop for a2: 0 < 2."),
+        ("not po", "This meets po."),
+        ("not (ef1 and po) and ef", "This meets ef1. It meets po."),
+        ("def fair(A):\n    return ef(A) or prop(A)\n", "This fails custom."),
+        (
+            "def fair(A):\n    return all(utility(i, A) > 1 for i in agents)",
+            "This fails custom at line 2 for a2",
+        ),
+    ],
+)
+def test_a_combination_gets_every_reason_that_it_needs(notion, said):
+    assert said in words(explain([[1, 3], [1, 3]], notion=notion))
+
+
+@pytest.mark.parametrize(("notion", "complete"), [("prop1", True), ("po", False), ("pmms", False)])
+def test_an_allocation_alone_does_not_show_that_none_is_better(notion, complete):
+    result = explain([[1, 2, 3, 4, 5, 6], [6, 5, 4, 3, 2, 1]], notion=notion)
+    assert (result.status, result.complete) == ("exists", complete)
+    assert ("computer" in result.text) != complete
+
+
+def test_an_allocation_that_is_left_out_is_owned_up_to():
+    assert "But for that allocation, the argument is complete" in words(explain(stored("hub-31")))
+    assert "The argument is complete" in words(explain(stored("cycle-3x3")))
+
+
+def test_a_paragraph_is_no_longer_than_tex_can_read():
+    text = explain([[1] * 3_000], 0, latex=True).text
+    assert len(text) > 50_000 and max(map(len, text.splitlines())) < 6_000
+
+
+@pytest.mark.parametrize(
     ("asked", "said"),
     [
         ({"c": 0, "give": {"Bo": ["car"]}}, "(Bo holds car), no complete EF-0"),
