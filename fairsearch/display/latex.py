@@ -132,9 +132,14 @@ def _tables(layout: Layout) -> Iterator[str]:
                 [*_label_cells(layout, label), *(f"${decimal(row[k])}$" for k in group)]
                 for label, row in rows[page]
             ]
-            head, *lines = [" & ".join(cells) + r" \\" for cells in [[*headings, *map(_cell, items)], *body]]
-            opening = f"\\begin{{tabular}}{{{'l' * len(headings)}{'r' * len(group)}}}"
-            yield "\n".join([opening, r"\hline", head, r"\hline", *lines, r"\hline", r"\end{tabular}"])
+            yield tabular("l" * len(headings) + "r" * len(group), [*headings, *map(_cell, items)], body)
+
+
+def tabular(columns: str, header: Sequence[str], body: Sequence[Sequence[str]]) -> str:
+    """Of cells that are LaTeX already."""
+    head, *lines = [" & ".join(cells) + r" \\" for cells in [header, *body]]
+    opening = f"\\begin{{tabular}}{{{columns}}}"
+    return "\n".join([opening, r"\hline", head, r"\hline", *lines, r"\hline", r"\end{tabular}"])
 
 
 def _label_cells(layout: Layout, label: Sequence[str]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from fairsearch.analysis.check import CheckResult
-from fairsearch.display.latex import escape, symbol
+from fairsearch.display.latex import escape, symbol, tabular
 from fairsearch.display.layout import letter_and_index
 from fairsearch.display.sentences.shortening import is_table
 from fairsearch.display.text import envy_headline
@@ -49,13 +49,9 @@ def _tables(header: Sequence[str], rows: Sequence[tuple[list[str], dict[str, int
 
 
 def _tabulars(columns: str, header: Sequence[str], body: Sequence[Sequence[str]]) -> list[str]:
-    """Of cells that are LaTeX already. Each fits a page."""
-    tables = []
-    for start in range(0, len(body), _ROWS_PER_TABLE):
-        head, *lines = [" & ".join(row) + r" \\" for row in [header, *body[start : start + _ROWS_PER_TABLE]]]
-        opening = f"\\begin{{tabular}}{{{columns}}}"
-        tables.append("\n".join([opening, r"\hline", head, r"\hline", *lines, r"\hline", r"\end{tabular}"]))
-    return tables
+    """Each fits a page."""
+    starts = range(0, len(body), _ROWS_PER_TABLE)
+    return [tabular(columns, header, body[start : start + _ROWS_PER_TABLE]) for start in starts]
 
 
 def _bundle(bundle: dict[str, int], width: float) -> str:
