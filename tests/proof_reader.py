@@ -722,6 +722,11 @@ class Reader:
             self.leave()
         if self.peek("The sets"):
             self.parity(self.next("The sets"), self.next("Contradiction"), bounds)
+        elif self.waiting[0].take("Both bounds are for the same row, and no k meets both"):
+            self.next("Contradiction").end()
+            need(
+                any(x[:2] == y[:2] and x[2] != y[2] and x[3] + y[3] < 0 for x in bounds for y in bounds), "k"
+            )
         else:
             self.leave()
 

@@ -124,7 +124,12 @@ def explain(
         )
         return result if out is None else _written(result, out)
 
-    return interruptible(deadline, work)
+    try:
+        return interruptible(deadline, work)
+    except Interrupted as interrupt:
+        if interrupt.result.status != Status.UNKNOWN:
+            raise
+        raise Interrupted(_unknown("the work was interrupted")) from None
 
 
 def _written(result: ExplainResult, out: PathLike) -> ExplainResult:

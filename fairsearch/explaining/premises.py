@@ -94,10 +94,13 @@ class Premises:
             for agents, names in ((agents, series(map(subject.holder, agents))) for agents in classes)
         ]
         renamings = []
+        shared = not set(subject.instance._holders).isdisjoint(subject.type_names)
+        kinds = (f" on the {subject.noun}s", " on the items") if shared else ("", "")
         for agents, types in self._symmetries:
             moves = _cycles(agents, subject.instance._holders), _cycles(types, subject.type_names)
             if moves[1] or any(image not in (agent, *alike[agent]) for agent, image in enumerate(agents)):
-                renamings.append("by " + " with ".join(prose.cycles(cycles) for cycles in moves if cycles))
+                parts = (prose.cycles(cycles) + kind for cycles, kind in zip(moves, kinds) if cycles)
+                renamings.append("by " + " with ".join(parts))
         how = series([*ways, f"rename {series(renamings, 'or')}"] if renamings else ways, "or")
         if prose.length(how) > _LONGEST_LIST:
             self._whole = False

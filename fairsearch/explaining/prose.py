@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fairsearch.display import latex
+from fairsearch.display.layout import separator
 from fairsearch.display.words import printable
 
 _BOTH = re.compile("\0(.*?)\1(.*?)\2")
@@ -55,8 +56,13 @@ def quoted(text: str) -> str:
     return _both(printable(text), latex.escape(text))
 
 
+def _set_off(text: str) -> str:
+    """A name that would pass for a list, or for one of our own words, gets brackets."""
+    return f"[{text}]" if re.search("[,;]| (and|or|x) |^(it|nothing)$", text) else text
+
+
 def name(text: str) -> str:
-    return _both(printable(text), f"${latex.symbol(text)}$")
+    return _both(printable(_set_off(text)), f"${latex.symbol(_set_off(text))}$")
 
 
 def formula(text: str) -> str:
@@ -70,14 +76,14 @@ def row(values: Sequence[int]) -> str:
 
 
 def cycles(groups: Iterable[Sequence[str]]) -> str:
-    groups = list(groups)
-    plain = "".join(f"({' '.join(map(printable, names))})" for names in groups)
+    groups = [list(map(_set_off, names)) for names in groups]
+    plain = "".join("(" + f"{separator(names)} ".join(map(printable, names)) + ")" for names in groups)
     return _both(plain, "$" + r"\allowbreak ".join(map(latex.cycle, groups)) + "$")
 
 
 def bundle(counts: Iterable[tuple[str, int]]) -> str:
     """From names with their counts. A few copies are written out, as in {a, a, b}."""
-    entries = [(item, count) for item, count in counts if count]
+    entries = [(_set_off(item), count) for item, count in counts if count]
     if not entries:
         return "nothing"
 

@@ -44,7 +44,9 @@ def refutation_told(
             yield from (argument.between(remark) for argument in inner)
             return
     yield outlines.of_refutation(subject, refutation)
-    if "agent" in refutation and (argument := shares.by_parity(subject, refutation["agent"])):
+    if (agent := refutation.get("agent")) is not None and (
+        argument := shares.by_rounding(subject, agent) or shares.by_parity(subject, agent)
+    ):
         yield argument
     if tree := _best_tree(subject, refutation):
         yield _tree_told(subject, tree, depth, around)

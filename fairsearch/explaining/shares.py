@@ -17,6 +17,18 @@ _LONGEST_LIST = 300  # Characters.
 _MOST_TRIES = 200_000
 
 
+def by_rounding(subject: Subject, agent: int) -> Argument | None:
+    """A whole proof, if one row's two bounds leave no whole number between them."""
+    bounds = _bounds(subject, agent)
+    upper = {bound.row: bound for bound in bounds if bound.sign > 0}
+    for lower in bounds:
+        if lower.sign < 0 and lower.row in upper and -lower.limit > upper[lower.row].limit:
+            told = _told(subject, agent, [upper[lower.row], lower], listed=True)
+            text = f"Both bounds are for the same row, and no {formula('k')} meets both."
+            return Argument([*told.paragraphs, Paragraph("Contradiction.", text)], True, 0)
+    return None
+
+
 def by_parity(subject: Subject, agent: int) -> Argument | None:
     """A whole proof, if the bundle has at most k items and must meet every sum modulo 2 of k + 1 sets."""
     bounds, types = _bounds(subject, agent), len(subject.type_names)

@@ -221,6 +221,21 @@ def test_names_stay_text_in_latex(tmp_path):
         )
 
 
+def test_names_are_told_apart():
+    def renamed(agents, items):
+        return words(explain(fairsearch.load(CYCLE).to_dict() | {"agents": agents, "items": items}, 1))
+
+    assert "(1 2 3) on the agents." in renamed(["1", "2", "3"], ["1", "2", "3"])
+    text = renamed(["Ann Lee", "Bo", "it"], ["a, b", "c", "d"])
+    assert "(Ann Lee, Bo, [it])" in text and "Ann Lee holds {[a, b], c}" in text
+
+
+def test_ctrl_c_is_not_called_a_time_limit(ctrl_c):
+    with pytest.raises(KeyboardInterrupt) as caught:
+        explain(stored("no-chores-6x10"), progress=lambda _: ctrl_c())
+    assert caught.value.result.text == "unknown: the work was interrupted."
+
+
 def test_solve_keeps_to_a_few_lines():
     explanation = fairsearch.solve(SIX, 1).explanation
     assert len(explanation) < 250 and "fairsearch explain" in explanation

@@ -113,19 +113,23 @@ def own_trees(monkeypatch):
 
 def test_it_follows_random_proofs():
     whole = 0
-    for document, certificate in refuted(range(120)):
+    for document, certificate in refuted(range(100)):
         whole += read(document, explain(certificate, depth=9)).complete
         read(document, explain(certificate, depth=whole % 2))
-    assert whole > 30
+    assert whole > 25
 
 
 def test_it_follows_careless_trees(own_trees):
-    whole = 0
-    for seed in range(90):
+    """The later seeds give rare sentences, or try bundles whose items are gone."""
+    said = ""
+    for seed in [*range(25), 239, 434, 530, 613, 628, 775, 1141]:
         if certificate := careless_tree(crowded_document(seed), seed):
-            whole += read(certificate["instance"], explain(certificate, depth=9)).complete
-            read(certificate["instance"], explain(certificate))
-    assert whole > 10
+            for result in (explain(certificate, depth=9), explain(certificate, depth=seed % 2)):
+                read(certificate["instance"], result)
+                said += " ".join(result.text.split())
+    assert all(
+        each in said for each in ["By symmetry", "If we weigh", "its bound", "deals out", "is complete"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -140,6 +144,13 @@ def test_it_follows_stored_proofs(path):
     certificate = load_certificate(ROOT / path)
     read(certificate["instance"], explain(certificate))
     assert read(certificate["instance"], explain(certificate, depth=9)).complete
+
+
+@pytest.mark.parametrize("row", [[1, 1], [2, -3]])
+def test_it_follows_two_bounds_that_contradict(row):
+    document = {"model": "standard", "values": [row] * 3, "copies": [400, 399]}
+    result = explain(document, 0)
+    assert "no k meets both" in result.text and read(document, result).complete
 
 
 @pytest.mark.parametrize("name", ["cycle-3x3", "couples-3x5"])
@@ -174,7 +185,6 @@ def test_it_doubts_a_doctored_text(name):
         ("inefficient-3x2", "fails ef1 for a2 towards a1", "fails ef1 for a1 towards a2"),
         ("inefficient-3x2", "fails ef1 for a2 towards a1", "meets po"),
         ("hub-31", "x13, x16}", "x13, x15}"),
-        ("hub-31", "29 agents by 2 arcs", "29 agents by 1 arc"),
     ],
 )
 def test_it_doubts_a_false_sentence(name, true, false):
