@@ -1,5 +1,6 @@
 """`search`, `prove` and `shrink` for a user's algorithm, against brute force on plain numbers."""
 
+import enum
 import heapq
 import itertools
 import os
@@ -7,6 +8,7 @@ import random
 import runpy
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -17,6 +19,7 @@ from helpers import ROOT
 
 import fairsearch
 from fairsearch import InputError, prove, search
+from fairsearch.allocators.algorithms.algorithm import read_algorithm
 from fairsearch.allocators.algorithms.running import values_of
 from fairsearch.allocators.allocate import METHODS
 from fairsearch.model.domains import DOMAINS, WITHIN
@@ -150,7 +153,7 @@ def test_an_exception_or_a_bad_result_is_a_counterexample_without_a_certificate(
     assert "item 0 is in no bundle" in search(agents=2, algorithm=lambda V: [[], []], **GOODS).error
 
 
-COUNTER, STREAM = [0], itertools.count()
+COUNTER, STREAM, SWITCH, HISTORY = [0], itertools.count(), [False], []
 
 
 def counting(V):
@@ -160,6 +163,22 @@ def counting(V):
 
 def unless(test):
     return lambda V: None if test(V) else round_robin(V)
+
+
+def switching(V):
+    SWITCH[0] = not SWITCH[0]
+    return None if not SWITCH[0] and V[0][0][0] == 12345 else round_robin(V)
+
+
+def prints_its_key(V):
+    key = str(V[0][0])
+    print(key)
+    return None if key in {"[12345]"} else round_robin(V)
+
+
+def in_a_thread(V):
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(unless(lambda V: V[0][0][0] == 12345), V).result()
 
 
 def swallowing(V):
@@ -183,6 +202,13 @@ def swallowing(V):
         (unless(lambda V: not FILE.read_text()), "reads a file"),
         (unless(lambda V: "FAIRSEARCH_ODD" in os.environ), "reads its environment"),
         (unless(lambda V: (text := str(V[0][0][0]), print(text)) and text in {"12345"}), "into text"),
+        (prints_its_key, "into text"),
+        (unless(lambda V: V[0][0][0] == 12345 and print(f"{V[0][0][0]:d}")), "the format :d"),
+        (switching, "keeps state"),
+        (unless(lambda V: HISTORY.append(V)), "keeps state"),
+        (in_a_thread, "another thread"),
+        (unless(lambda V: V[0][0][0] is V[1][1][0] == 234), "by `is`"),
+        (lambda V: globals()["round_robin"](V), "hides what code"),
         (swallowing, "floats"),
         (unless(lambda V: np.array(V).max() == 12345), "numpy"),
         (unless(lambda V: V[0][0][0] in {12345}), "in a set"),
@@ -197,7 +223,7 @@ def test_what_cannot_be_followed_is_unknown_with_its_reason(function, reason):
     result = prove(agents=2, items=1, algorithm=function, **GOODS)
     assert result.status == "unknown" and reason in result.reason
     few = prove(agents=2, items=1, max_value=1, algorithm=function, **GOODS)
-    assert (few.status == "unknown") == any(word in reason for word in ("state", "random", "reads"))
+    assert (few.status == "unknown") == any(word in reason for word in ("state", "random", "reads", "hides"))
 
 
 def test_a_random_failure_is_no_find():
@@ -223,9 +249,15 @@ class Pair:
     item: int
 
 
+class Rule(enum.Enum):
+    BEST = 1
+
+
 def test_ordinary_python_is_followed(capfd):
     def by_heap(V):
-        print("values:", V, f"{V[0][0][0]}")
+        print("values:", V, f"{V[0][0][0]}", ", ".join(str(v) for v in V[0][0]))
+        if Rule(1) is not Rule.BEST:
+            return None
         heaps = [
             [(-Fraction(abs(v), 2) * Fraction(1, 2), x) for x, v in enumerate(V[i][i])] for i in range(len(V))
         ]
@@ -287,6 +319,27 @@ def test_each_file_has_its_own_helpers_as_they_are_now(tmp_path):
     with pytest.raises(InputError, match="this campaign has algorithm"):
         prove(**question)
     assert prove(**question | {"campaign": None}).status == "fails"
+
+
+@pytest.mark.parametrize(
+    ("helper", "use"),
+    [
+        ("@dataclass(order=True)\nclass Bid:\n v: int = field(compare=CHANGED)", "h.Bid(1) < h.Bid(2)"),
+        ("class Bid(tuple):\n def __new__(cls): return CHANGED", "h.Bid()"),
+        ("class Worth:\n @cache\n def __call__(self): return CHANGED", "h.Worth()()"),
+        ("RULE = 'pick'\ndef pick(): return CHANGED", "getattr(h, h.RULE)()"),
+        ("RULE = 'pick'\ndef pick(): return CHANGED", "vars(h)[h.RULE]()"),
+    ],
+)
+def test_the_version_changes_with_code_that_is_reached_indirectly(tmp_path, helper, use):
+    versions = []
+    for place, value in enumerate(["True", "True", "False"]):
+        (folder := tmp_path / str(place)).mkdir()
+        imports = "from dataclasses import dataclass, field\nfrom functools import cache\n"
+        (folder / "h.py").write_text(imports + helper.replace("CHANGED", value))
+        (folder / "mine.py").write_text(f"import h\ndef f(V): return {use}")
+        versions.append(read_algorithm(f"{folder / 'mine.py'}:f").version)
+    assert versions[0] == versions[1] != versions[2]
 
 
 def test_a_lambda_reaches_workers_that_are_not_forked():

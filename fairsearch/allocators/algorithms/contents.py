@@ -9,13 +9,16 @@ import random
 import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
+from enum import EnumType
 from functools import cache
 from itertools import chain
+from numbers import Number
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-IS_A_NUMBER = "is, beside a number"  # In `outside`, for code such as `v is 0`.
+# In `outside`, for code such as `v is best`, and for code that asks a class for its subclasses.
+IS_TEST, SUBCLASSES = "is, perhaps between numbers", "__subclasses__"
 
 _ATTRIBUTE_STEPS = ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR", "IMPORT_FROM")
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
@@ -103,24 +106,32 @@ class Contents:
         ]
         file = function.__code__.co_filename
         generated = file == "<string>" and function.__name__.startswith("__")  # As by `dataclass`.
-        if generated or not is_users(file):
+        if generated:
+            return parts
+        if not is_users(file):
             return [self._named(function.__module__, function), _source(file), cells]
         steps = [step for step in _instructions(function.__code__) if step.opname != "EXTENDED_ARG"]
         attributes = sorted({step.argval for step in steps if step.opname in _ATTRIBUTE_STEPS})
+        self.outside.update({SUBCLASSES}.intersection(attributes))
+        by_name = any(step.argval == "getattr" for step in steps)
         for place, step in enumerate(steps):
             if step.opname == "IMPORT_NAME":
                 level, names = (earlier.argval for earlier in steps[place - 2 : place])
-                parts += self._used(_imported(function, step.argval, names, level), attributes)
+                parts += self._used(_imported(function, step.argval, names, level), attributes, by_name)
             elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "STORE_GLOBAL"):
                 unbound = _Unloaded(f"builtins.{step.argval}")
-                parts += self._used(function.__globals__.get(step.argval, unbound), attributes)
-            elif step.opname == "IS_OP" and type(steps[place - 1].argval) is int:
-                self.outside.add(IS_A_NUMBER)
+                whole = by_name or steps[place + 1].opname not in _ATTRIBUTE_STEPS
+                parts += self._used(function.__globals__.get(step.argval, unbound), attributes, whole)
+            elif step.opname == "IS_OP" and _may_be_a_value(function, steps[:place]):
+                self.outside.add(IS_TEST)
         return parts
 
-    def _used(self, value: Any, attributes: list[str]) -> list[Any]:
-        """Of a user's module, only what a function names. The rest may be experiments that read the clock."""
-        if isinstance(value, ModuleType) and is_users(file_of(value)):
+    def _used(self, value: Any, attributes: list[str], whole: bool = False) -> list[Any]:
+        """Of a user's module, only what a function names. The rest may be experiments that read the clock.
+
+        A module that is handed on, as to `getattr`, is needed `whole`.
+        """
+        if isinstance(value, ModuleType) and is_users(file_of(value)) and not whole:
             named = [name for name in attributes if name in vars(value)]
             parts = (
                 self._used(vars(value)[name], [other for other in attributes if other != name])
@@ -134,8 +145,8 @@ class Contents:
             if isinstance(value, ModuleType)
             else None
         )
-        if name == "os":
-            self.outside.update(f"os.{attribute}" for attribute in attributes)
+        if name in ("os", "importlib", "operator"):
+            self.outside.update(f"{name}.{attribute}" for attribute in attributes)
         return [self._named(value.name) if isinstance(value, _Unloaded) else value]
 
     def _of_object(self, thing: Any) -> list[Any]:
@@ -157,6 +168,16 @@ class Contents:
         return name
 
 
+def _may_be_a_value(function: FunctionType, steps: list[dis.Instruction]) -> bool:
+    """What these steps end with. None, an enum's member and a global marker are known to be none."""
+    *before, last = steps
+    if last.opname == "LOAD_CONST":
+        return type(last.argval) is int
+    if last.opname == "LOAD_ATTR" and before[-1].opname == "LOAD_GLOBAL":
+        return not isinstance(function.__globals__.get(before[-1].argval), EnumType)
+    return last.opname != "LOAD_GLOBAL" or isinstance(function.__globals__.get(last.argval), Number)
+
+
 def _imported(function: FunctionType, module: str, names: Any, level: Any) -> Any:
     """What an import within a function gives, if that is the user's own code."""
     if level or is_users(_located(module)):
@@ -175,7 +196,7 @@ def _attributes(holder: Any) -> list[Any]:
     own = {
         k: v
         for k, v in vars(holder).items()
-        if not k.startswith(("__", "_abc_")) or isinstance(v, FunctionType)
+        if not k.startswith(("__", "_abc_")) or callable(v) or type(v) is classmethod or k == "__match_args__"
     }
     return [own]
 

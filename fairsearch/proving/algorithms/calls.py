@@ -15,10 +15,11 @@ from unittest.mock import patch
 import numpy as np
 
 from fairsearch.allocators.algorithms.algorithm import Algorithm
-from fairsearch.allocators.algorithms.contents import IS_A_NUMBER, Contents, is_users
+from fairsearch.allocators.algorithms.contents import IS_TEST, SUBCLASSES, Contents, is_users
 from fairsearch.allocators.algorithms.running import Run, Stopped, Values, detach, exact, run
 
 CALL_SECONDS = 10.0
+STATE = "it keeps state from one call to the next"
 
 _RANDOM, _CLOCK, _FILE = "it draws random numbers", "it reads the clock", "it reads a file"
 _CLOCKS = [
@@ -33,13 +34,29 @@ _OUTSIDE = {
     **dict.fromkeys(["os.environ", "os._Environ", "os.getenv", "os.getpid"], "it reads its environment"),
     "builtins.id": "it calls id, which differs from run to run",
     "builtins.hash": "it calls hash, which may differ from run to run",
+    **{
+        name: f"it uses {name.rpartition('.')[2]}, which hides what code it runs"
+        for name in [
+            *(f"builtins.{name}" for name in ("globals", "eval", "exec", "__import__")),
+            "importlib.import_module",
+            SUBCLASSES,
+        ]
+    },
 }
+# These tell an unknown from a number unseen.
 _TYPE_TESTS = {
-    IS_A_NUMBER,
-    "builtins.type",
-    "decimal",
-    "decimal.Decimal",
-}  # They tell an unknown from a number unseen.
+    **dict.fromkeys(
+        ["builtins.type", "decimal", "decimal.Decimal", "decimal.Context", "decimal.getcontext"],
+        "it may ask for the type of a value",
+    ),
+    **dict.fromkeys(
+        [
+            IS_TEST,
+            *(f"{module}.{name}" for module in ("operator", "_operator") for name in ("is_", "is_not")),
+        ],
+        "it may compare values by `is`; use == instead",
+    ),
+}
 _REPEATS = 3
 
 
@@ -59,12 +76,14 @@ class Calls:
         self._weights = weights if algorithm.takes_weights else None
         self._ours, self._contents = algorithm.ours, None if algorithm.ours else Contents(algorithm.function)
         self._generators = _generators()
-        self._running, self._late = False, False
+        self._running, self._late, self._called = False, False, False
         self._seen: str | None = None
 
     @property
-    def asks_for_types(self) -> bool:
-        return self._contents is not None and not _TYPE_TESTS.isdisjoint(self._contents.outside)
+    def type_test(self) -> str | None:
+        """How the function may tell an unknown from a number, if it may."""
+        named = self._contents.outside if self._contents else ()
+        return next((reason for name, reason in _TYPE_TESTS.items() if name in named), None)
 
     def run(self, values: Values, plain: Callable[[], Any]) -> Run:
         """`plain` gives the instance in numbers, for a message."""
@@ -81,6 +100,9 @@ class Calls:
                     f"it did not end within {CALL_SECONDS:g} seconds for V = {_spelled(plain())}",
                     erratic=True,
                 )
+            if not self._called and self._has_changed():  # A second call may undo the change.
+                self._seen = self._seen or STATE
+            self._called = True
 
     def require_repeatable(self, values: Values, first: Run) -> None:
         if any(self.run(exact(values), lambda: values).holders != first.holders for _ in range(_REPEATS)):
@@ -94,8 +116,14 @@ class Calls:
         named = (reason for name, reason in _OUTSIDE.items() if name in self._contents.outside)
         if reason := self._seen or (_generators() != self._generators and _RANDOM) or next(named, None):
             raise Doubt(reason, erratic=True)
-        if Contents(self._function).digest != self._contents.digest:
-            raise Doubt("it keeps state from one call to the next", erratic=True)
+        if self._has_changed():
+            raise Doubt(STATE, erratic=True)
+
+    def _has_changed(self) -> bool:
+        try:
+            return self._contents is not None and Contents(self._function).digest != self._contents.digest
+        except Stopped:  # The walk has met an unknown.
+            return True
 
     def _on_alarm(self, *_: object) -> None:
         if self._late:  # The function has swallowed the first.

@@ -57,8 +57,8 @@ def follow_paths(
 def _checked(calls: Calls, result: Record) -> Record:
     if result["outcome"] != FOUND:
         calls.require_pure()
-        if calls.asks_for_types:
-            raise Doubt("it may ask for the type of a value")
+        if calls.type_test:
+            raise Doubt(calls.type_test)
     return result
 
 

@@ -14,6 +14,7 @@ from typing import Any, NoReturn, Protocol
 from unittest.mock import patch
 
 from fairsearch.model.numbers import Exact
+from fairsearch.proving.algorithms.printing import is_printing
 
 CONSTANT = -1  # In the place of an unknown's number.
 SPELLING = "<unknown"  # How the text of one starts.
@@ -21,14 +22,13 @@ SPELLING = "<unknown"  # How the text of one starts.
 Form = dict[int, Exact]  # The coefficient of each unknown, none of them 0.
 Inequality = tuple[tuple[int, Exact], ...]  # A form's sorted items. It says that the form is at most 0.
 
-USES_TEXT = "it turns a value into text, for more than to print it"
-
 _FLOATS = "it calculates with floats"
 _QUOTIENTS = "it calculates with the result of /, which may be a float; multiply by a Fraction instead"
 
 
 class Follower(Protocol):
     spellings: int  # How often a value has been turned into text.
+    keeps_text: bool  # Whether that was ever outside a call of `print`.
     divides: bool  # Whether a quotient has been taken as exact.
 
     def holds(self, inequality: Inequality) -> bool: ...
@@ -50,11 +50,6 @@ def _refusing(reason: str) -> Callable[..., NoReturn]:
         follower.lose(reason)
 
     return refuse
-
-
-class _Text(str):
-    _follower: Follower
-    __eq__ = __lt__ = __gt__ = __le__ = __ge__ = __hash__ = __iter__ = __getitem__ = _refusing(USES_TEXT)
 
 
 class Unknown:
@@ -153,12 +148,15 @@ class Unknown:
 
     __pos__ = __copy__ = __deepcopy__ = _same
 
-    def _spelled(self, *_: Any) -> str:
+    def _spelled(self, style: str = "") -> str:
         """To print a value does no harm. The follower sees to it that the text goes nowhere else."""
+        try:
+            format(Fraction(1, 2), style)
+        except (TypeError, ValueError):
+            self._follower.lose(f"it uses the format :{style}, which fails for a Fraction")
         self._follower.spellings += 1
-        text = _Text(f"{SPELLING} {sorted(self._form.items())}>")
-        text._follower = self._follower
-        return text
+        self._follower.keeps_text |= not is_printing(sys._getframe(1))
+        return f"{SPELLING} {sorted(self._form.items())}>"
 
     __repr__ = __str__ = __format__ = _spelled
 

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
+from threading import get_ident
 from typing import Any, NoReturn
 
 from fairsearch.allocators.algorithms.running import Run, Stopped, Values
 from fairsearch.model.errors import cause
 from fairsearch.model.numbers import Exact
-from fairsearch.proving.algorithms.calls import Calls, Doubt
-from fairsearch.proving.algorithms.numbers import CONSTANT, SPELLING, USES_TEXT, Form, Inequality, Unknown
+from fairsearch.proving.algorithms.calls import STATE, Calls, Doubt
+from fairsearch.proving.algorithms.numbers import CONSTANT, SPELLING, Form, Inequality, Unknown
 from fairsearch.proving.algorithms.regions import Regions
 from fairsearch.proving.valuations import UnknownValuations
 from fairsearch.verifier.notions.terms import Term, Truth, Value, flattened
@@ -53,14 +54,14 @@ class Follower:
         singles: list[Form] = [{k: 1} for k in number.values()]
         forms = singles + self._sums
         self._unknowns = [Unknown(self, form) if form else 0 for form in forms]
-        self.divides = False
+        self.divides, self._thread = False, get_ident()
         self._start(())
 
     def _start(self, beginning: Sequence[Turn]) -> None:
         self._beginning, self._turns = beginning, list[Turn]()
         self._region_of, self._untaken = list(self._regions.first), list[tuple[Turn, ...]]()
         self._lost: Doubt | None = None
-        self.spellings = 0
+        self.spellings, self.keeps_text = 0, False
 
     def follow(self, beginning: Sequence[Turn]) -> Path:
         """A path that begins so. Raises `Doubt` if the function cannot be followed."""
@@ -75,13 +76,16 @@ class Follower:
         assert followed is not None
         if len(self._turns) < len(beginning):
             raise _erratic()
-        plain = self._calls.run(self._plain_values(), self._plain_values)
+        try:
+            plain = self._calls.run(self._plain_values(), self._plain_values)
+        except Stopped:  # It has kept an unknown, as in a cache.
+            raise Doubt(STATE, erratic=True) from None
         if plain.holders is not None:
+            if self.keeps_text or self.spellings > followed.printed.count(SPELLING):
+                raise Doubt("it turns a value into text other than within a call of print")
             if plain.holders != followed.holders:
                 self._calls.require_repeatable(self._plain_values(), plain)
                 raise Doubt("it does not do the same on unknown values as on plain numbers")
-            if self.spellings > followed.printed.count(SPELLING):
-                raise Doubt(USES_TEXT)
         # Unlike `every`, this keeps each region's guard whole, so that the solver reads it only once.
         guards = dict.fromkeys(region.guard for region in self._region_of if region.guard is not True)
         guard = self._terms.make("and", tuple(guards)) if guards else True
@@ -104,6 +108,8 @@ class Follower:
     def holds(self, inequality: Inequality) -> bool:
         if self._lost:  # The function has swallowed the exception.
             raise Stopped
+        if get_ident() != self._thread:  # The turns would have no fixed order.
+            self.lose("it compares values in another thread")
         region_of, turns = self._region_of, self._turns
         try:
             region = self._regions.joined(frozenset([region_of[k] for k, _ in inequality if k != CONSTANT]))
