@@ -1,6 +1,7 @@
 """`search`, `prove` and `shrink` for a user's algorithm, against brute force on plain numbers."""
 
 import enum
+import functools
 import heapq
 import itertools
 import os
@@ -9,7 +10,7 @@ import runpy
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -176,6 +177,16 @@ def prints_its_key(V):
     return None if key in {"[12345]"} else round_robin(V)
 
 
+@dataclass(frozen=True)
+class Agent:
+    number: int
+    values: list = field(compare=False)
+
+    @functools.cache  # noqa: B019  It gives the values of an earlier instance.
+    def worth(self, x):
+        return self.values[x]
+
+
 def in_a_thread(V):
     with ThreadPoolExecutor(1) as pool:
         return pool.submit(unless(lambda V: V[0][0][0] == 12345), V).result()
@@ -206,6 +217,7 @@ def swallowing(V):
         (unless(lambda V: V[0][0][0] == 12345 and print(f"{V[0][0][0]:d}")), "the format :d"),
         (switching, "keeps state"),
         (unless(lambda V: HISTORY.append(V)), "keeps state"),
+        (unless(lambda V: Agent(0, V[0][0]).worth(0) < 0), "keeps state"),
         (in_a_thread, "another thread"),
         (unless(lambda V: V[0][0][0] is V[1][1][0] == 234), "by `is`"),
         (lambda V: globals()["round_robin"](V), "hides what code"),

@@ -76,10 +76,12 @@ class Follower:
         assert followed is not None
         if len(self._turns) < len(beginning):
             raise _erratic()
+        # To compare an unknown from now on, the function must have kept it, as in a cache.
+        self._lost = kept = Doubt(STATE, erratic=True)
         try:
             plain = self._calls.run(self._plain_values(), self._plain_values)
-        except Stopped:  # It has kept an unknown, as in a cache.
-            raise Doubt(STATE, erratic=True) from None
+        except Stopped:
+            raise kept from None
         if plain.holders is not None:
             if self.keeps_text or self.spellings > followed.printed.count(SPELLING):
                 raise Doubt("it turns a value into text other than within a call of print")
