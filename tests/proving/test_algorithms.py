@@ -1,5 +1,6 @@
 """`search`, `prove` and `shrink` for a user's algorithm, against brute force on plain numbers."""
 
+import contextlib
 import enum
 import functools
 import heapq
@@ -192,6 +193,13 @@ def in_a_thread(V):
         return pool.submit(unless(lambda V: V[0][0][0] == 12345), V).result()
 
 
+def hiding_a_refusal(V):
+    with contextlib.suppress(TypeError):
+        if int.bit_length(V[0][0][0]) == 99:
+            return None
+    return round_robin(V)
+
+
 def swallowing(V):
     try:
         odd = float(V[0][0][0]) == 1234.5
@@ -222,6 +230,7 @@ def swallowing(V):
         (unless(lambda V: V[0][0][0] is V[1][1][0] == 234), "by `is`"),
         (lambda V: globals()["round_robin"](V), "hides what code"),
         (swallowing, "floats"),
+        (hiding_a_refusal, "TypeError"),
         (unless(lambda V: np.array(V).max() == 12345), "numpy"),
         (unless(lambda V: V[0][0][0] in {12345}), "in a set"),
         (unless(lambda V: isinstance(V[0][0][0], int) and V[0][0][0] == 12345), "type of a value"),

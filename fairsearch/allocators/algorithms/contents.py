@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 # In `outside`, for code such as `v is best`, and for code that asks a class for its subclasses.
 IS_TEST, SUBCLASSES = "is, perhaps between numbers", "__subclasses__"
+CATCHES = "try or with"  # Likewise, for code that may catch an exception.
 
 _ATTRIBUTE_STEPS = ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR", "IMPORT_FROM")
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
@@ -124,6 +125,8 @@ class Contents:
                 parts += self._used(function.__globals__.get(step.argval, unbound), attributes, whole)
             elif step.opname == "IS_OP" and _may_be_a_value(function, steps[:place]):
                 self.outside.add(IS_TEST)
+            elif step.opname == "PUSH_EXC_INFO":
+                self.outside.add(CATCHES)
         return parts
 
     def _used(self, value: Any, attributes: list[str], whole: bool = False) -> list[Any]:

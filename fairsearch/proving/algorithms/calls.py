@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 
 from fairsearch.allocators.algorithms.algorithm import Algorithm
-from fairsearch.allocators.algorithms.contents import IS_TEST, SUBCLASSES, Contents, is_users
+from fairsearch.allocators.algorithms.contents import CATCHES, IS_TEST, SUBCLASSES, Contents, is_users
 from fairsearch.allocators.algorithms.running import Run, Stopped, Values, detach, exact, run
 
 CALL_SECONDS = 10.0
@@ -84,6 +84,27 @@ class Calls:
         """How the function may tell an unknown from a number, if it may."""
         named = self._contents.outside if self._contents else ()
         return next((reason for name, reason in _TYPE_TESTS.items() if name in named), None)
+
+    @contextmanager
+    def type_errors(self) -> Iterator[list[TypeError]]:
+        """Those that reach the user's code, if it may catch any. Compiled code refuses an unknown by one."""
+        seen: list[TypeError] = []
+        if not self._contents or CATCHES not in self._contents.outside:
+            yield seen
+            return
+
+        def trace(frame: Any, event: str, argument: Any) -> Any:
+            if event == "exception" and isinstance(argument[1], TypeError):
+                seen.append(argument[1])
+            frame.f_trace_lines = False
+            return trace if is_users(frame.f_code.co_filename) else None
+
+        before = sys.gettrace()
+        sys.settrace(trace)
+        try:
+            yield seen
+        finally:
+            sys.settrace(before)
 
     def run(self, values: Values, plain: Callable[[], Any]) -> Run:
         """`plain` gives the instance in numbers, for a message."""

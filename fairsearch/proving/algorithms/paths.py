@@ -68,7 +68,8 @@ class Follower:
         self._start(beginning)
         values = self._laid_out(self._unknowns)
         try:
-            followed = self._calls.run(values, self._plain_values)
+            with self._calls.type_errors() as refusals:
+                followed = self._calls.run(values, self._plain_values)
         except Stopped:
             followed = None
         if self._lost:
@@ -85,6 +86,8 @@ class Follower:
         if plain.holders is not None:
             if self.keeps_text or self.spellings > followed.printed.count(SPELLING):
                 raise Doubt("it turns a value into text other than within a call of print")
+            if refusals:
+                raise Doubt("it meets a TypeError, which an unknown value may have caused")
             if plain.holders != followed.holders:
                 self._calls.require_repeatable(self._plain_values(), plain)
                 raise Doubt("it does not do the same on unknown values as on plain numbers")
