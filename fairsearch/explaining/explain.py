@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from fairsearch.display import markup
 from fairsearch.display.words import printable
 from fairsearch.explaining import prose
 from fairsearch.explaining.certificates import certificate_told
@@ -43,6 +44,9 @@ class ExplainResult(Result):
 
     def __str__(self) -> str:
         return self.text
+
+    def _repr_html_(self) -> str:
+        return markup.titled("ExplainResult", f"<pre>{markup.text(self.text, len(self.text))}</pre>")
 
 
 def explain(

@@ -136,9 +136,7 @@ def as_text(paragraphs: Sequence[Paragraph]) -> str:
 def as_latex(paragraphs: Sequence[Paragraph], standalone: bool) -> str:
     """It needs no package."""
     body = "\n".join([r"\begingroup\sloppy\parindent=0pt", *map(_typeset, paragraphs), r"\endgroup"])
-    return (
-        f"\\documentclass{{article}}\n\\begin{{document}}\n{body}\n\\end{{document}}" if standalone else body
-    )
+    return latex.document(body) if standalone else body
 
 
 def _typeset(paragraph: Paragraph) -> str:

@@ -239,3 +239,8 @@ def test_ctrl_c_is_not_called_a_time_limit(ctrl_c):
 def test_solve_keeps_to_a_few_lines():
     explanation = fairsearch.solve(SIX, 1).explanation
     assert len(explanation) < 250 and "fairsearch explain" in explanation
+
+
+def test_a_notebook_shows_all_of_the_text_as_text():
+    html = explain({"<b>": {"car": 1}, "Bo": {"car": 1}}, 0)._repr_html_()
+    assert "&lt;b&gt;" in html and html.endswith("has checked the claim.</pre></div>")
