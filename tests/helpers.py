@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 COMMAND = [sys.executable, "-m", "fairsearch"]
 
 
@@ -51,10 +53,14 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
-def console_examples(page):
-    """Each command's arguments, and what the page shows of its output."""
-    examples = "".join(blocks(page, "console")).split("$ fairsearch ")[1:]
-    return [example.partition("\n")[::2] for example in examples]
+def block_commands(page):
+    """Each command, and what the page shows of its output."""
+    for language, text in FENCED.findall(page.read_text("utf-8")):
+        text = text.replace("\\\n", "")
+        if language == "console":
+            yield from (step.partition("\n")[::2] for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:])
+        elif language == "sh":
+            yield from ((line, "") for line in text.splitlines() if shlex.split(line, comments=True))
 
 
 def shows(shown, printed):

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, blocks, case, console_examples, shows
+from helpers import ROOT, block_commands, blocks, case, shows
 
 CACHE = "fairsearch/runtime/compiling/__pycache__"
 
@@ -57,8 +57,9 @@ def test_the_wheel_runs_the_readmes_examples_elsewhere(installed, tmp_path):
     assert (
         str(installed) in call(sys.executable, "-c", "import fairsearch; print(fairsearch)", **options).stdout
     )
-    for command, shown in console_examples(page):
-        assert shows(shown, call(sys.executable, "-m", "fairsearch", *shlex.split(command), **options).stdout)
+    for command, shown in block_commands(page):
+        if command.startswith("fairsearch "):
+            assert shows(shown, call(sys.executable, "-m", *shlex.split(command), **options).stdout)
     (tmp_path / "python.txt").write_text(*blocks(page, "pycon"))
     call(sys.executable, "-m", "doctest", "python.txt", **options)
     if not shutil.which("coqc"):

@@ -19,13 +19,12 @@ from pathlib import Path
 
 import pytest
 import typer
-from helpers import ROOT, blocks, shows
+from helpers import FENCED, ROOT, block_commands, blocks, shows
 
 import fairsearch
 from fairsearch.cli.app import application
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 SAVED = re.compile(r"^<!-- file: (\S+) -->\n```\w*\n(.*?)^```", re.DOTALL | re.MULTILINE)
 PLACEHOLDER = re.compile(r"\b[A-Z]{3,}\b|\.\.\.")
 EXIT_CODE = "echo $?"
@@ -47,16 +46,6 @@ def prose(page):
 
 def inline_code(page):
     return [" ".join(span.split()) for span in re.findall(r"`([^`]+)`", prose(page))]
-
-
-def block_commands(page):
-    """Each command, and what the page shows of its output."""
-    for language, text in FENCED.findall(page.read_text("utf-8")):
-        text = text.replace("\\\n", "")
-        if language == "console":
-            yield from (step.partition("\n")[::2] for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:])
-        elif language == "sh":
-            yield from ((line, "") for line in text.splitlines() if shlex.split(line, comments=True))
 
 
 def inline_commands(page):

@@ -79,7 +79,8 @@ def test_bad_usage_gets_one_line(cli, arguments, cause):
         (["search", "--domain", "binary", "--agents", 2], "any number of items"),
         (["prove", "--domain", "binary", "--agents", 3, "--items", 3], "not certified"),
         (["allocate", CYCLE, "--method", "consensus", "--polish"], "says nothing"),
-        (["solve", case("hub-31"), "--c", 1], "at most 4 items in all"),
+        (["solve", case("hub-31"), "--c", 1], "So a1 holds a bundle within"),
+        (["explain", case("hub-31"), "--c", 1], "k <= 4"),
         (["wdisc", "--agents", 9], "c >= 1"),
     ],
 )
