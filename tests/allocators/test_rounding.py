@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,9 +7,11 @@ import pytest
 from fairsearch.allocators.discrepancy import rounding
 from fairsearch.allocators.discrepancy.partial_colouring import partial_colouring
 from fairsearch.allocators.discrepancy.rounding import ERROR_PER_ROOT, Rows, round_closely
+from fairsearch.allocators.discrepancy.tabu_kernel import Rounding, round_by_tabu
 from fairsearch.allocators.mechanisms import CERTAIN_T
 from fairsearch.constructions import hadamard
 from fairsearch.model.limits import MAX_AGENTS
+from fairsearch.runtime.compiling.native import native
 
 
 def quickly(matrix, fractions):
@@ -26,6 +29,27 @@ def test_rounding_beats_chance(method, rows, columns):
     error = np.abs(matrix @ (method(matrix, np.full(columns, 1 / 3)) - 1 / 3)).max()
     drawn = np.random.default_rng(0).random((20, columns)) < 1 / 3
     assert error <= min(2 * np.sqrt(rows), np.abs((drawn - 1 / 3) @ matrix.T).max(axis=1).mean() * 0.7)
+
+
+@pytest.mark.filterwarnings("ignore:overflow")  # The random numbers are meant to wrap around.
+@pytest.mark.parametrize("height", [5, 32, 43])
+def test_the_compiled_search_rounds_every_float_as_python_does(monkeypatch, height):
+    """So its choices do not depend on the processor."""
+    compiled, plain = [], []
+
+    def both(rounding, rounds):
+        fields = {name: np.copy(getattr(rounding, name)) for name in Rounding.__annotations__}
+        fields |= {"matrix": fields["matrix"].ravel(), "random": fields["random"].view(np.uint64)}
+        copy = SimpleNamespace(**fields)
+        native(round_by_tabu)(rounding=rounding, rounds=rounds)
+        round_by_tabu(copy, rounds)
+        for results, record in (compiled, rounding), (plain, copy):
+            results += [record.raised.tolist(), record.error.tolist(), record.costs.tolist()]
+
+    monkeypatch.setattr(rounding, "native", lambda _: both)
+    rows = Rows(np.random.default_rng(height).random((12, height), np.float32), np.ones(height))
+    round_closely(rows, np.arange(12), np.full(12, 1 / 3), np.zeros(height), rounds=1)
+    assert compiled == plain != []
 
 
 def test_no_row_of_a_hadamard_matrix_gets_all_the_error():

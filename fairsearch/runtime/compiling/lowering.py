@@ -20,6 +20,7 @@ LOWERED: set[Any] = set()  # The functions that are defined here, so that their 
 
 _WORD, _INDEX = ir.IntType(64), ir.IntType(32)
 _NEVER_ZERO = ir.IntType(1)(1)  # A promise about the word whose zeros are counted.
+_FUSIBLE = "contract"  # Lets a product and a sum be rounded as one, where the processor can.
 
 
 class _Vector(types.Type):
@@ -78,6 +79,8 @@ def _define(function: Any, first: type, arity: int, result: Callable[[Any], Any]
             for value, kind in zip(values, signature.args)
         ]
         emitted = emit(builder, *widened)
+        if not context.fastmath and _FUSIBLE in getattr(emitted, "flags", ()):
+            emitted.flags.remove(_FUSIBLE)
         return context.get_dummy_value() if signature.return_type == types.none else emitted
 
     lower_builtin(function, first, *[types.Any] * (arity - 1))(lower)
@@ -148,7 +151,7 @@ def _vector_access(locate: Emit) -> Emit:
 def _elementwise(name: str) -> Emit:
     def emit(builder: Any, a: Any, b: Any) -> Any:
         if _floats(a):
-            return getattr(builder, f"f{name}")(a, _like(builder, a, b), flags=["contract"])
+            return getattr(builder, f"f{name}")(a, _like(builder, a, b), flags=[_FUSIBLE])
         return getattr(builder, name)(a, _like(builder, a, b))
 
     return emit
