@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from fairsearch.allocators.discrepancy.partial_colouring import partial_colouring
-from fairsearch.allocators.discrepancy.tabu_kernel import LANES, STEPS, WINDOW, Rounding, round_by_tabu
+from fairsearch.allocators.discrepancy.tabu_kernel import STEPS, WINDOW, Rounding, round_by_tabu
 from fairsearch.model.arrays import Array
 from fairsearch.runtime.compiling.native import native
 from fairsearch.runtime.compiling.records import aligned
@@ -51,7 +51,6 @@ def round_closely(
         fractions=fractions.astype(np.float32),
         error=error,
         raised=raised,
-        sums=np.zeros(LANES, np.float32),
         window=np.zeros(WINDOW, np.int64),
         costs=np.zeros(WINDOW, np.float32),
         tabu=np.zeros(WINDOW, np.int64),

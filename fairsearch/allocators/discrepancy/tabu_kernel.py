@@ -8,11 +8,11 @@ import numpy as np
 
 from fairsearch.runtime.compiling.random_numbers import below
 from fairsearch.runtime.compiling.records import Bytes, Floats, Longs, Record
-from fairsearch.runtime.compiling.simd import BYTES, filled, load, store
+from fairsearch.runtime.compiling.simd import BYTES, filled, load, total
 
 STRICT_FLOATS = True  # Costs often tie but for rounding, and every processor should break a tie alike.
 WINDOW, STEPS = 128, 100
-LANES = BYTES // 4
+_LANES = BYTES // 4
 _TENURE = 10  # A column that was flipped stays so for up to this many steps.
 _NONE = -1
 
@@ -27,7 +27,6 @@ class Rounding(Record):
     fractions: Floats  # [column]
     raised: Bytes  # [column]: 1 if it is rounded up, and 0 if down.
     error: Floats  # [row]
-    sums: Floats  # [lane]: room for the parts of a cost.
     window: Longs  # [place]: a column, or none.
     costs: Floats  # [place]: the cost after a flip of that column, when it entered the window.
     tabu: Longs  # [place]: the first step that may flip it again.
@@ -107,19 +106,16 @@ def _cost_after(rounding: Rounding, column: int, times: float) -> np.float32:
     Squares would not do: in a Hadamard matrix, they add up alike even if one row has all the error.
     """
     error, matrix, first = rounding.error, rounding.matrix, rounding.columns[column] * rounding.height
-    factor, in_vectors = np.float32(times), rounding.height - rounding.height % LANES
+    factor, in_vectors = np.float32(times), rounding.height - rounding.height % _LANES
     sums = filled(error, 0)
-    for row in range(0, in_vectors, LANES):
+    for row in range(0, in_vectors, _LANES):
         block = load(error, row) + load(matrix, first + row) * factor
         sums += (block * block) * (block * block)
-    store(rounding.sums, 0, sums)
-    total = np.float32(0)
-    for lane in range(LANES):
-        total += rounding.sums[lane]
+    cost = total(sums)
     for row in range(in_vectors, rounding.height):
         moved = error[row] + factor * matrix[first + row]
-        total += (moved * moved) * (moved * moved)
-    return total
+        cost += (moved * moved) * (moved * moved)
+    return cost
 
 
 def _add(rounding: Rounding, column: int, times: float) -> None:

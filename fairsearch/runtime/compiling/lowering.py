@@ -191,6 +191,19 @@ def _reduced(name: str) -> Emit:
     return lambda builder, a: builder.sext(_call(builder, f"vector.reduce.{name}", a.type.element, a), _WORD)
 
 
+def _total(builder: Any, vector: Any) -> Any:
+    if not _floats(vector):
+        return _reduced("add")(builder, vector)
+    single = vector.type.element
+    signature = ir.FunctionType(single, [single, vector.type])
+    name = f"llvm.vector.reduce.fadd.v{vector.type.count}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [single(0), vector])
+
+
+def _scalar(head: Any) -> Any:
+    return types.float32 if isinstance(head.llvm.element, ir.FloatType) else types.int64
+
+
 def _same(head: Any) -> Any:
     return head
 
@@ -243,7 +256,7 @@ _define(simd.not_below, _Vector, 2, _whole, _compared(">="))
 _define(simd.not_above, _Vector, 2, _whole, _compared("<="))
 _define(simd.nonzero, _Vector, 1, _whole, _compared("!="))
 _define(simd.replaced, _Vector, 3, _same, _replaced)
-_define(simd.total, _Vector, 1, _whole, _reduced("add"))
+_define(simd.total, _Vector, 1, _scalar, _total)
 _define(simd.least, _Vector, 1, _whole, _reduced("smin"))
 _define(simd.ones, _Vector, 1, _same, _ones)
 _define(simd.ones, types.Integer, 1, _whole, _ones)

@@ -4,8 +4,8 @@ The bodies here say what each operation means, and `lowering.py` gives LLVM the 
 which it fits to any processor. `+`, `-`, `&`, `|` and `<<` work lane by lane. A whole number in any place
 but the first stands for a vector of it. A set of lanes is a whole number, with a bit for each.
 
-Vectors of floats have `+`, `-`, `*`, `/`, `larger`, `not_below`, `not_above` and `replaced`, and there any
-number stands for a vector of it.
+Vectors of floats have `+`, `-`, `*`, `/`, `larger`, `not_below`, `not_above`, `replaced` and `total`, and
+there any number stands for a vector of it.
 """
 
 from typing import Any
@@ -55,7 +55,10 @@ def replaced(vector: Vector, lanes: int, other: Vector) -> Vector:
     return np.asarray(np.where(chosen, other, vector), vector.dtype)
 
 
-def total(vector: Vector) -> int:
+def total(vector: Vector) -> Any:
+    """Floats are added in the order of their lanes, and give a float."""
+    if vector.dtype == np.float32:
+        return vector.cumsum()[-1]
     return int(vector.sum(dtype=vector.dtype))
 
 
